@@ -17,7 +17,7 @@ from tqdm import tqdm
 
 from scripts.known_truths import SPLIT_PLOTS, TUNED, UNSEEN, Family, Truth, draw
 from xl_twolevel.conclusion.options import Options
-from xl_twolevel.conclusion.recommendation import Recommendation
+from xl_twolevel.conclusion.settings.recommendation import Recommendation
 from xl_twolevel.conclusion.steps import conclude
 from xl_twolevel.design.yates import standard_order
 from xl_twolevel.stats import tuning

@@ -14,7 +14,7 @@ from unittest import mock
 
 import numpy as np
 
-from xl_twolevel.conclusion.screening import screen
+from xl_twolevel.conclusion.classical.screening import screen
 from xl_twolevel.design.arrays import Bools, Floats, Ints
 from xl_twolevel.design.plackett_burman import plackett_burman
 from xl_twolevel.design.recognise import most_missing

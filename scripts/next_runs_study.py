@@ -10,9 +10,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from scripts.known_truths import TUNED, UNSEEN, Family, Random, Truth, draw, fraction
-from xl_twolevel.conclusion.confirming_runs import confirming_runs
+from xl_twolevel.conclusion.next_runs.confirming_runs import confirming_runs
+from xl_twolevel.conclusion.next_runs.separating_runs import separating_runs
 from xl_twolevel.conclusion.options import Options
-from xl_twolevel.conclusion.separating_runs import separating_runs
 from xl_twolevel.conclusion.steps import Conclusion, conclude
 from xl_twolevel.design.arrays import Coded, Floats
 from xl_twolevel.design.foldover import folded

@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 from tqdm import tqdm
 
-from xl_twolevel.conclusion.screening import screen
+from xl_twolevel.conclusion.classical.screening import screen
 from xl_twolevel.design.arrays import Bools, Floats
 from xl_twolevel.design.plackett_burman import plackett_burman
 from xl_twolevel.design.recognise import most_missing

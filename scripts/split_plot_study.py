@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from scripts.known_truths import Family, Random, draw, fraction, split_plot
-from xl_twolevel.conclusion.selection import fit_model
+from xl_twolevel.conclusion.models.selection import fit_model
 from xl_twolevel.design.arrays import Ints
 from xl_twolevel.design.plackett_burman import plackett_burman
 from xl_twolevel.design.terms import factor_letters

@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 from . import arguments
-from .conclusion.model_checks import check_model, check_spread
+from .conclusion.models.model_checks import check_model, check_spread
+from .conclusion.models.selection import Model
 from .conclusion.options import Options
-from .conclusion.selection import Model
 from .conclusion.steps import conclude
 from .experiment.experiment import Experiment
 from .planning.augmenting import augment_table

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, Literal
 
 from . import arguments
-from .conclusion.response_goals import ResponseGoal
+from .conclusion.settings.response_goals import ResponseGoal
 from .design.terms import find_factor
 from .errors import TwoLevelError, fault
 from .reading.addresses import address

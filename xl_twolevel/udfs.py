@@ -13,7 +13,7 @@ from .reading.reader import read
 from .tables.table import Table
 
 if TYPE_CHECKING:
-    from .conclusion.selection import Model
+    from .conclusion.models.selection import Model
 
 RANGE = "The factor columns and the response, or one column of responses in standard order."
 PLAN = "The factor columns. No response is needed."
@@ -196,7 +196,7 @@ def TL_RESIDUALS(range: Any, model: Any = None, response: Any = None) -> Table:
 @formula(range=RANGE, model=MODEL, response=RESPONSE)
 def TL_DIAGNOSTICS(range: Any, model: Any = None, response: Any = None) -> Table:
     """Checks a model for large residuals, non-additivity, non-normality and drift, and suggests a transformation."""
-    from .conclusion.model_checks import check_model
+    from .conclusion.models.model_checks import check_model
 
     return tables.diagnostic_tables.diagnostics_table(check_model(_model(range, model, response)))
 
@@ -257,7 +257,7 @@ def TL_DISPERSION(range: Any, model: Any = None, response: Any = None) -> Table:
 
     Statistic is the natural logarithm of the residuals' variance at the high level over that at the low level.
     """
-    from .conclusion.model_checks import check_spread
+    from .conclusion.models.model_checks import check_spread
 
     return tables.diagnostic_tables.dispersion_table(check_spread(_model(range, model, response)))
 

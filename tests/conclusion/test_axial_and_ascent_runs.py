@@ -5,8 +5,8 @@ import pytest
 
 from tests.support import full
 from xl_twolevel import arguments
-from xl_twolevel.conclusion.ascent_runs import ascent_runs
-from xl_twolevel.conclusion.axial_runs import axial_runs
+from xl_twolevel.conclusion.next_runs.ascent_runs import ascent_runs
+from xl_twolevel.conclusion.next_runs.axial_runs import axial_runs
 from xl_twolevel.conclusion.options import Options
 from xl_twolevel.conclusion.steps import conclude
 from xl_twolevel.errors import TwoLevelError

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from scripts import simulation_study as study
 from tests.stats.coded import DESIGNS, THRICE, TWICE, changed, disguised, example, noisy, words
 from tests.support import full
-from xl_twolevel.conclusion.screening import screen
+from xl_twolevel.conclusion.classical.screening import screen
 from xl_twolevel.stats.significance.verdicts import judge
 
 

@@ -9,8 +9,8 @@ from statsmodels.stats.anova import anova_lm
 from tests.conclusion.test_axial_and_ascent_runs import LEVELS, concluded, plane, table
 from tests.support import full
 from xl_twolevel import arguments, udfs
-from xl_twolevel.conclusion.ascent_runs import ascent_runs
-from xl_twolevel.conclusion.axial_runs import axial_runs
+from xl_twolevel.conclusion.next_runs.ascent_runs import ascent_runs
+from xl_twolevel.conclusion.next_runs.axial_runs import axial_runs
 from xl_twolevel.conclusion.options import Options
 from xl_twolevel.conclusion.steps import conclude
 from xl_twolevel.design.terms import Term

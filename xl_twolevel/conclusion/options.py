@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..stats.model.optimum import Goal
-from .response_goals import ResponseGoal
+from .settings.response_goals import ResponseGoal
 
 
 @dataclass(frozen=True)

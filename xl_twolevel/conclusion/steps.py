@@ -10,21 +10,21 @@ from ..experiment.experiment import Experiment
 from ..experiment.plot_structure import with_error_strata
 from ..stats.missing.completion import complete
 from .attempts import attempt
-from .bad_runs import BadRuns, accused, settle_runs
-from .beliefs import Beliefs, Premises, far_outside, weigh_explanations
-from .bends_and_scatter import bends, find_scatter
-from .best_settings import best_settings
-from .chosen_terms import ChosenTerms, choose_terms
-from .effect_sizes import EffectRow, EffectSizes, effect_sizes, every_effect
-from .findings import Findings
-from .model_checks import ModelCheck, ModelChecks, SpreadCheck, check_model, check_spread, unweighed_failures
-from .next_runs import NextRuns, plan_next_runs
+from .classical.second_opinions import SecondOpinions
+from .findings.bad_runs import BadRuns, accused, settle_runs
+from .findings.bends_and_scatter import bends, find_scatter
+from .findings.chosen_terms import ChosenTerms, choose_terms
+from .findings.effect_sizes import EffectRow, EffectSizes, effect_sizes, every_effect
+from .findings.findings import Findings
+from .findings.response_posterior import Beliefs, Premises, far_outside, weigh_explanations
+from .findings.scale import ChosenScale, as_asked, choose_scale, premises_of
+from .models.model_checks import ModelCheck, ModelChecks, SpreadCheck, check_model, check_spread, unweighed_failures
+from .models.selection import Model, concluded_model, fit_model
+from .next_runs.next_step import NextRuns, plan_next_runs
 from .options import Options
-from .recommendation import Recommendation, from_named_model, recommend
-from .scale import ChosenScale, as_asked, choose_scale, premises_of
-from .second_opinions import SecondOpinions
-from .selection import Model, concluded_model, fit_model
-from .surface_shape import Shape, surface_shape
+from .settings.best_settings import best_settings
+from .settings.recommendation import Recommendation, from_named_model, recommend
+from .settings.surface_shape import Shape, surface_shape
 
 
 @dataclass(frozen=True, eq=False)

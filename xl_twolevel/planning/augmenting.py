@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from .. import arguments
-from ..conclusion.added_runs import AddedRuns
-from ..conclusion.ascent_runs import ascent_runs
-from ..conclusion.axial_runs import axial_runs
-from ..conclusion.confirming_runs import confirming_runs
+from ..conclusion.next_runs.added_runs import AddedRuns
+from ..conclusion.next_runs.ascent_runs import ascent_runs
+from ..conclusion.next_runs.axial_runs import axial_runs
+from ..conclusion.next_runs.confirming_runs import confirming_runs
+from ..conclusion.next_runs.separating_runs import separating_runs
 from ..conclusion.options import Options
-from ..conclusion.separating_runs import separating_runs
 from ..conclusion.steps import Conclusion, conclude
 from ..design.aliases import CELL_LIMIT
 from ..design.arrays import Coded

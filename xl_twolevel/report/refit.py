@@ -11,8 +11,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from .. import arguments
+from ..conclusion.findings.scale import AUTOMATIC
 from ..conclusion.options import Options
-from ..conclusion.scale import AUTOMATIC
 from ..conclusion.steps import Conclusion
 from ..design.terms import parse_term
 from ..errors import TwoLevelError

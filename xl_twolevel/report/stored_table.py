@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from ..conclusion.options import Options
-from ..conclusion.response_goals import ResponseGoal
+from ..conclusion.settings.response_goals import ResponseGoal
 from ..errors import TwoLevelError
 from ..reading.cells import Cells
 from ..workbook.book import put

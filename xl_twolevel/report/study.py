@@ -7,8 +7,8 @@ from functools import cached_property
 from typing import Any
 
 from .. import arguments
-from ..conclusion.compromise import Compromise, find_compromise
 from ..conclusion.options import Options
+from ..conclusion.settings.compromise import Compromise, find_compromise
 from ..conclusion.steps import Conclusion, conclude
 from ..errors import TwoLevelError
 from ..experiment.experiment import Experiment

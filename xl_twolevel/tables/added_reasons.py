@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from ..conclusion.confirming_runs import ConfirmingRuns
-from ..conclusion.findings import Expected
-from ..conclusion.next_runs import Pair
-from ..conclusion.separating_runs import SeparatingRuns
+from ..conclusion.findings.findings import Expected
+from ..conclusion.next_runs.confirming_runs import ConfirmingRuns
+from ..conclusion.next_runs.next_step import Pair
+from ..conclusion.next_runs.separating_runs import SeparatingRuns
 from ..conclusion.steps import Conclusion
 from ..design.terms import Term, labels
 from ..text import level_text, listed, percent, plural, sentences, to_noise

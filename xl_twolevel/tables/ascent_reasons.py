@@ -2,8 +2,8 @@
 
 import math
 
-from ..conclusion.ascent_runs import AscentRuns
-from ..conclusion.findings import Expected
+from ..conclusion.findings.findings import Expected
+from ..conclusion.next_runs.ascent_runs import AscentRuns
 from ..conclusion.steps import Conclusion
 from ..experiment.plan import Plan
 from ..text import level_text, listed, plural, sentences, to_noise

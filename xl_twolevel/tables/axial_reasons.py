@@ -1,6 +1,6 @@
 """Why each axial or centre run is asked for."""
 
-from ..conclusion.axial_runs import AxialRuns
+from ..conclusion.next_runs.axial_runs import AxialRuns
 from ..conclusion.steps import Conclusion
 from ..design.terms import labels
 from ..experiment.plan import Plan

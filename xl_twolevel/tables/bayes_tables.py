@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ..conclusion.second_opinions import box_meyer
+from ..conclusion.classical.second_opinions import box_meyer
 from ..design.terms import labels
 from ..experiment.experiment import Experiment
 from ..text import sentences

@@ -1,6 +1,6 @@
 """The name of each check of a model, and what its result means."""
 
-from ..conclusion.model_checks import CheckKind, ModelCheck, ModelChecks
+from ..conclusion.models.model_checks import CheckKind, ModelCheck, ModelChecks
 from ..experiment.transform import Transform
 from ..text import capital, figure, sentences
 from .notes import runs_text

@@ -3,8 +3,8 @@
 from typing import Any
 
 from ..arguments import FREE
-from ..conclusion.compromise import Compromise, Conflict, Outcome, find_compromise
 from ..conclusion.options import Options
+from ..conclusion.settings.compromise import Compromise, Conflict, Outcome, find_compromise
 from ..conclusion.steps import conclude
 from ..errors import TwoLevelError, fault
 from ..experiment.model_terms import Square

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from typing import Any
 
 from ..arguments import FREE, coded_settings
-from ..conclusion.chosen_terms import WeighedTerm
-from ..conclusion.expectations import Expectation, expectations, needed_factors
-from ..conclusion.recommendation import Reason, Recommendation
+from ..conclusion.findings.chosen_terms import WeighedTerm
+from ..conclusion.settings.expectations import Expectation, expectations, needed_factors
+from ..conclusion.settings.recommendation import Reason, Recommendation
 from ..conclusion.steps import Conclusion
 from ..errors import TwoLevelError
 from ..experiment.model_terms import Square, model_labels

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..conclusion.model_checks import ModelChecks, SpreadCheck
+from ..conclusion.models.model_checks import ModelChecks, SpreadCheck
 from ..design.terms import labels
 from ..text import sentences
 from .check_readings import CHECK_NAMES, check_reading

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..conclusion.selection import Model
+from ..conclusion.models.selection import Model
 from ..stats.missing.completion import complete
 from ..stats.model.fit import Fit
 from ..text import figure, sentences

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ..conclusion.model_checks import large_residuals
-from ..conclusion.selection import Model
+from ..conclusion.models.model_checks import large_residuals
+from ..conclusion.models.selection import Model
 from ..design.terms import Term, parse_term
 from ..experiment.model_terms import ModelTerm, Square, model_labels
 from ..experiment.plan import Plan

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..conclusion.second_opinions import scale_without_outlier
+from ..conclusion.classical.second_opinions import scale_without_outlier
 from ..experiment.experiment import Experiment
 from ..stats.missing.completion import complete
 from ..stats.outliers.single_outlier import find_outlier

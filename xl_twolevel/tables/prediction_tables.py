@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from ..arguments import FREE, coded_settings
-from ..conclusion.best_settings import BestSettings
-from ..conclusion.forecast import Caution, forecast
-from ..conclusion.selection import Model
-from ..conclusion.surface_shape import surface_shape
+from ..conclusion.models.forecast import Caution, forecast
+from ..conclusion.models.selection import Model
+from ..conclusion.settings.best_settings import BestSettings
+from ..conclusion.settings.surface_shape import surface_shape
 from ..experiment.model_terms import Square
 from ..stats.model.fit import Fit
 from ..stats.model.region import axial_factors

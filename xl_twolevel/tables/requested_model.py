@@ -3,9 +3,9 @@
 from typing import Any
 
 from .. import arguments
-from ..conclusion.best_settings import best_by_equation
+from ..conclusion.models.selection import Model, fit_model
 from ..conclusion.options import Options
-from ..conclusion.selection import Model, fit_model
+from ..conclusion.settings.best_settings import best_by_equation
 from ..conclusion.steps import conclude
 from ..experiment.experiment import Experiment
 from ..experiment.plot_structure import with_error_strata

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..conclusion.effect_sizes import EffectRow
+from ..conclusion.findings.effect_sizes import EffectRow
 from ..design.arrays import Bools, Floats
 from ..stats.significance.box_meyer import Posterior
 from ..stats.significance.effect_plots import plot_scores

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ...conclusion.model_checks import ModelChecks, SpreadCheck
+from ...conclusion.models.model_checks import ModelChecks, SpreadCheck
 from ...conclusion.steps import Conclusion
 from ...tables.diagnostic_tables import diagnostics_table, dispersion_table
 from ...tables.model_tables import residuals_table

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...conclusion.compromise import Compromise
-from ...conclusion.joint_surface import JointSurface
+from ...conclusion.settings.compromise import Compromise
+from ...conclusion.settings.joint_surface import JointSurface
 from ...design.arrays import Floats
 from ...design.terms import Term
 from ...tables.compromise_tables import wish_text

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...conclusion.selection import Model
+from ...conclusion.models.selection import Model
 from ...conclusion.steps import Conclusion
 from ...design.arrays import Floats
 from ...design.terms import Term

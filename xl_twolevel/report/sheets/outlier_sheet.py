@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ...conclusion.second_opinions import GapOpinion
+from ...conclusion.classical.second_opinions import GapOpinion
 from ...conclusion.steps import Conclusion
 from ...design.arrays import Floats
 from ...stats.outliers.gap_finding import unsuitable_design

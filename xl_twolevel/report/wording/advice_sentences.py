@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
-from ...conclusion.recommendation import Recommendation
+from ...conclusion.settings.recommendation import Recommendation
 from ...conclusion.steps import Conclusion
 from ...design.arrays import Floats
 from ...experiment.plan import Plan

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ...conclusion.model_checks import scatter_beyond_sigma
+from ...conclusion.models.model_checks import scatter_beyond_sigma
 from ...conclusion.steps import Conclusion
 from ...text import figure, listed, plural
 from .effect_sentences import terms_text

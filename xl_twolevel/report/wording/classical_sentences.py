@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...conclusion.second_opinions import SecondOpinions, Untested
+from ...conclusion.classical.second_opinions import SecondOpinions, Untested
 from ...conclusion.steps import Conclusion
 from ...design.terms import Term
 from ...tables.gap_tables import gap_caution, gap_statement

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...conclusion.chosen_terms import WeighedTerm
+from ...conclusion.findings.chosen_terms import WeighedTerm
 from ...conclusion.steps import Conclusion
 from ...design.terms import Term
 from ...experiment.model_terms import ModelTerm, Square, model_labels

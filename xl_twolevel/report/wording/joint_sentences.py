@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from ...conclusion.best_settings import hidden_factors
-from ...conclusion.compromise import Compromise, Outcome
+from ...conclusion.settings.best_settings import hidden_factors
+from ...conclusion.settings.compromise import Compromise, Outcome
 from ...conclusion.steps import Conclusion
 from ...design.terms import Term
 from ...experiment.model_terms import ModelTerm, Square, model_order

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ...conclusion.confirmation import Confirmation
-from ...conclusion.next_runs import CONFIRMING_RUNS, SEPARATING_RUNS, rival_pairs
+from ...conclusion.next_runs.confirmation import Confirmation
+from ...conclusion.next_runs.next_step import CONFIRMING_RUNS, SEPARATING_RUNS, rival_pairs
 from ...conclusion.steps import Conclusion
 from ...experiment.model_terms import model_labels
 from ...tables.added_reasons import pairs_text

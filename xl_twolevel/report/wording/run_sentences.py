@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from ...conclusion.bad_runs import Estimate
-from ...conclusion.chosen_terms import ChosenTerms
+from ...conclusion.findings.bad_runs import Estimate
+from ...conclusion.findings.chosen_terms import ChosenTerms
 from ...conclusion.steps import Conclusion
 from ...experiment.plan import Plan, RunKind
 from ...tables.design_tables import confounded_labels

@@ -1,0 +1,1 @@
+"""The classical and published tests that stand beside the conclusion."""

@@ -1,0 +1,137 @@
+"""Step 1 where the data are plentiful: classical tests settle on one explanation, in time that grows as the table."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...design.arrays import Bools, Floats
+from ...experiment.experiment import Experiment
+from ...experiment.model_terms import ModelTerm, Square
+from ...experiment.plan import RunKind
+from ...stats.distributions import f_p_value, t_quantile
+from ...stats.missing.completion import fill
+from ...stats.model.fit import Fit, can_fit, fit
+from ...stats.posterior.candidates import possible_terms
+from ...stats.posterior.error_models import ErrorModel
+from ...stats.posterior.scales import Scale, on_scale
+from ...stats.posterior.weighing import JointPosterior, taken_as_known
+from ...stats.recording import Recording
+from ...stats.significance.heredity import interpret
+from ...stats.significance.verdicts import judge_completed
+
+_ALPHA = 0.05  # for all the effects at once
+_RUN_ALPHA, _SPREAD_ALPHA = 0.01, 0.01  # for all the runs at once, and for all the factors
+_MOST_TERMS, _MOST_BAD_RUNS = 500, 8
+_WORTH_A_SCALE = 3.0  # in log likelihood, over the recorded scale
+
+
+@dataclass(frozen=True, eq=False)
+class _Trial:
+    """What the tests make of one scale."""
+
+    scale: Scale
+    terms: list[ModelTerm]
+    error: ErrorModel
+    bad: list[int]
+    score: float  # the log likelihood, less a price for each term and each bad run
+
+
+def by_classical_tests(
+    experiment: Experiment,
+    used: Bools,
+    recording: Recording,
+    scales: Sequence[Scale],
+    sigma: float | None,
+    trusted: Collection[int],
+) -> tuple[JointPosterior, list[int]]:
+    """The explanation that fits best, and the bad runs that it leaves out."""
+    trials = [_try_scale(experiment, used, scale, sigma, trusted, recording) for scale in scales]
+    best = max(trials, key=lambda trial: trial.score + (0 if trial.scale.transform else _WORTH_A_SCALE))
+    rows = np.setdiff1d(np.flatnonzero(used), best.bad)
+    scale = on_scale(experiment.y[rows], recording, best.scale.transform)
+    return taken_as_known(experiment, rows, scale, best.terms, best.error, sigma), best.bad
+
+
+def _try_scale(
+    experiment: Experiment,
+    used: Bools,
+    scale: Scale,
+    sigma: float | None,
+    trusted: Collection[int],
+    recording: Recording,
+) -> _Trial:
+    z = np.full(len(used), np.nan)
+    z[used] = scale.z
+    data, known = experiment.with_y(z), sigma and sigma / abs(scale.unit)
+    terms = significant_terms(data, known)
+    whole = fit(data.subset(used), terms)
+    model = whole.within_plots
+    error = _spread(model)
+    least_fault = 2 * recording.step / float(np.ptp(experiment.y[used]) or 1)
+    bad = [run for run in np.flatnonzero(used)[_wild(model, error, least_fault)].tolist() if run not in trusted]
+    if bad:  # they have swollen the noise, and may have hidden some terms
+        z = z.copy()
+        z[bad] = model.fitted[np.searchsorted(np.flatnonzero(used), bad)]
+        terms = significant_terms(experiment.with_y(z), known)
+        whole = fit(data.subset(used & ~np.isin(np.arange(len(z)), bad)), terms)
+        model = whole.within_plots
+        error = _spread(model)
+    runs, variances = int(used.sum()), error.variance_at(model.experiment.x)
+    mean_square = max(float((model.residual**2 / variances).mean()), 1e-26)
+    prices = (len(terms) + (error.factor is not None) + 3 * len(bad)) * np.log(runs)
+    score = float(-runs / 2 * np.log(mean_square) - prices)
+    if whole.split is not None and whole.has_error:
+        split = whole.split
+        ratio = split.plot_variance / split.within.variance
+        score -= float(np.log1p(ratio * np.bincount(split.plots)).sum()) / 2
+        # Predictions will take the ratio as known, so it is raised by what a t on the plots' df would allow.
+        allowance = (t_quantile(_ALPHA, split.between.df) / t_quantile(_ALPHA, np.inf)) ** 2
+        error = replace(error, plot_variance=ratio * allowance)
+    return _Trial(scale, terms, error, bad, score)
+
+
+def significant_terms(data: Experiment, sigma: float | None) -> list[ModelTerm]:
+    """Those beyond the simultaneous margin, each under its likeliest alias; the largest, if too many to fit."""
+    verdicts = judge_completed(fill(data), _ALPHA, sigma)
+    effects = verdicts.effects.testable
+    sizes = np.abs(effects.effect)
+    places = np.flatnonzero((sizes > verdicts.sme) & ~verdicts.untested)
+    places = places[np.argsort(-sizes[places], kind="stable")][:_MOST_TERMS]
+    while not can_fit(data, len(places)) and len(places):
+        places = places[: len(places) // 2]
+    terms: list[ModelTerm] = [
+        contrast.likeliest.term for contrast in interpret(data.design, [effects.terms[j] for j in places])
+    ]
+    if (data.kinds == RunKind.AXIAL).any():
+        terms += [term for term in possible_terms(data) if isinstance(term, Square)]
+    return terms
+
+
+def _spread(model: Fit) -> ErrorModel:
+    """The factor at whose levels the residuals differ most, if an F test finds that beyond chance."""
+    x, squares = model.experiment.x, model.residual**2
+    high, low = x > 0, x < 0
+    at_high, at_low = squares @ high / high.sum(axis=0), squares @ low / low.sum(axis=0)
+    if not (at_high.all() and at_low.all()):
+        return ErrorModel(1.0)
+    factor = int(np.abs(np.log(at_high / at_low)).argmax())
+    ratio = float(at_high[factor] / at_low[factor])
+    p = 2 * f_p_value(max(ratio, 1 / ratio), model.df / 2, model.df / 2) * x.shape[1]
+    return ErrorModel(1.0, factor, ratio**0.5) if p < _SPREAD_ALPHA else ErrorModel(1.0)
+
+
+def _wild(model: Fit, error: ErrorModel, least_fault: float) -> list[int]:
+    """The places of the residuals that pass Bonferroni's limit, against a spread that they cannot swell."""
+    if model.df < 8 or not model.sse:
+        return []
+    room = np.where(model.leverage < 1, 1 - model.leverage, np.inf)
+    sizes: Floats = np.abs(model.residual) / np.sqrt(room * error.variance_at(model.experiment.x))
+    worst = np.argsort(-sizes, kind="stable")[:_MOST_BAD_RUNS]
+    limit = t_quantile(_RUN_ALPHA / len(sizes), model.df)
+    for count in range(len(worst), 0, -1):  # each is judged against the runs that fit better than it does
+        sd = np.sqrt(max((sizes**2).sum() - (sizes[worst[:count]] ** 2).sum(), 0) / (len(sizes) - count))
+        last = worst[count - 1]
+        if sizes[last] > limit * sd and abs(model.residual[last]) > least_fault:
+            return list(worst[:count].tolist())
+    return []

@@ -1,0 +1,145 @@
+"""Step 1: weigh every explanation of one response, whatever its scale, its real terms and its bad runs."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from ...design.arrays import Bools
+from ...experiment.experiment import Experiment
+from ...experiment.model_terms import ModelTerm, Square
+from ...experiment.plan import RunKind
+from ...experiment.transform import Transform
+from ...progress import progress
+from ...stats import tuning
+from ...stats.posterior.candidates import possible_terms
+from ...stats.posterior.exploration import MOST_COLUMNS
+from ...stats.posterior.predictive import Predictor
+from ...stats.posterior.scales import Scale, on_scale, plausible_scales
+from ...stats.posterior.weighing import JointPosterior, weigh
+from ...stats.recording import Recording, recording_of
+from .plentiful import by_classical_tests, significant_terms
+
+MOST_RUNS_WEIGHED = 512
+_MOST_STANDING_OUT = MOST_COLUMNS - 10
+_MOST_BLUNDERS = 3
+_SURELY_BAD = 0.95
+FARTHEST = 1.25  # coded: a straight line cannot be trusted to judge a run that is further out
+
+
+@dataclass(frozen=True)
+class Premises:
+    """What is taken as given."""
+
+    scale_fixed: bool = False
+    transform: Transform | None = None  # if it is
+    sigma: float | None = None  # on that scale
+    trusted: frozenset[int] = frozenset()  # runs that are never suspected
+    left_out: frozenset[int] = frozenset()
+    terms: tuple[ModelTerm, ...] | None = None  # the only ones that may be real
+
+
+@dataclass(frozen=True, eq=False)
+class Beliefs:
+    """The posterior for a response in its own units. Runs are positions in the experiment."""
+
+    experiment: Experiment
+    recording: Recording
+    posterior: JointPosterior
+    set_aside: dict[int, float]  # runs so plainly bad that the rest were weighed without them, and how probably
+    classical: bool = False  # the data are plentiful, so tests chose one explanation and there are no probabilities
+
+    @property
+    def scale_place(self) -> int:
+        """Which of the scales to state the conclusion on: the first, if it is plausible, or else the likeliest."""
+        chances = self.posterior.scale_probabilities
+        return 0 if chances[0] > tuning.RECORDED_SCALE else int(chances.argmax())
+
+    @property
+    def scale(self) -> Scale:
+        """That scale."""
+        return self.posterior.evidence.scales[self.scale_place]
+
+    @cached_property
+    def on_its_scale(self) -> JointPosterior:
+        """The posterior given that scale. Terms are judged by it, since an interaction is real only on some scale."""
+        return self.posterior.on_scale(self.scale_place)
+
+    @cached_property
+    def predictor(self) -> Predictor:
+        """For predictions that average over everything."""
+        return Predictor(self.posterior, self.recording)
+
+    @cached_property
+    def run_probabilities(self) -> dict[int, float]:
+        """That each run is bad, over all the scales. Of a large experiment, only the worst runs are here."""
+        probabilities = (self.posterior.weights.sum(axis=1) @ self.posterior.faults).clip(max=1)
+        return dict(zip(self.posterior.suspects, probabilities.tolist(), strict=True)) | self.set_aside
+
+
+@lru_cache(maxsize=8)  # the reader hands the same experiment to each formula on a range
+def weigh_explanations(experiment: Experiment, premises: Premises) -> Beliefs:
+    """A gross mistake would sway the choice of scale, or rule out the logarithm, so it is set aside once found."""
+    used = _usable(experiment)
+    used[list(premises.left_out)] = False
+    if used.sum() > MOST_RUNS_WEIGHED or _too_much_is_real(experiment, used, premises):
+        return _by_tests(experiment, used, premises)
+    set_aside: dict[int, float] = {}
+    beliefs = _weigh(experiment, used, premises)
+    while len(set_aside) < _MOST_BLUNDERS and (blunder := _blunder(beliefs)) is not None:
+        set_aside[blunder], used[blunder] = beliefs.run_probabilities[blunder], False
+        beliefs = _weigh(experiment, used, premises)
+    return replace(beliefs, set_aside=set_aside)
+
+
+def far_outside(experiment: Experiment) -> Bools:
+    """Follow-up runs well beyond the levels. Axial runs are not among them, since squares then allow for bending."""
+    return (experiment.kinds == RunKind.OTHER) & (np.abs(experiment.x) > FARTHEST).any(axis=1)
+
+
+def _usable(experiment: Experiment) -> Bools:
+    return ~experiment.missing & ~far_outside(experiment)
+
+
+def _too_much_is_real(experiment: Experiment, used: Bools, premises: Premises) -> bool:
+    """Whether more effects stand out than one explanation can hold."""
+    if used.sum() <= MOST_COLUMNS:
+        return False
+    observed = experiment.with_y(np.where(used, experiment.y, np.nan)).transformed(premises.transform)
+    return len(significant_terms(observed, premises.sigma)) > _MOST_STANDING_OUT
+
+
+def _scales(experiment: Experiment, used: Bools, premises: Premises) -> tuple[Recording, list[Scale]]:
+    y = experiment.y[used]
+    recording = recording_of(y, experiment.response)
+    if premises.scale_fixed:
+        return recording, [on_scale(y, recording, premises.transform)]
+    return recording, plausible_scales(y, recording)
+
+
+def _weigh(experiment: Experiment, used: Bools, premises: Premises) -> Beliefs:
+    progress(f"Weighing the explanations of {experiment.response}")
+    recording, scales = _scales(experiment, used, premises)
+    terms = possible_terms(experiment) if premises.terms is None else premises.terms
+    if premises.terms is None and not (experiment.kinds[used] == RunKind.AXIAL).any():  # they may not be made yet
+        terms = [term for term in terms if not isinstance(term, Square)]
+    posterior = weigh(experiment, np.flatnonzero(used), scales, terms, premises.sigma, premises.trusted)
+    return Beliefs(experiment, recording, posterior, {})
+
+
+def _by_tests(experiment: Experiment, used: Bools, premises: Premises) -> Beliefs:
+    recording, scales = _scales(experiment, used, premises)
+    posterior, bad = by_classical_tests(experiment, used, recording, scales, premises.sigma, premises.trusted)
+    return Beliefs(experiment, recording, posterior, dict.fromkeys(bad, 1.0), classical=True)
+
+
+def _blunder(beliefs: Beliefs) -> int | None:
+    """The run that is most probably off by dozens of standard deviations, if one is."""
+    posterior = beliefs.posterior
+    chances = posterior.column_probabilities[posterior.candidates.blunders]
+    if not len(chances) or chances.max() < 0.5:
+        return None
+    run = posterior.suspects[int(chances.argmax())]
+    return run if beliefs.run_probabilities[run] > _SURELY_BAD else None

@@ -1,0 +1,67 @@
+"""Step 2: the scale on which the conclusion is stated."""
+
+from dataclasses import dataclass
+
+from ...errors import TwoLevelError
+from ...experiment.experiment import Experiment
+from ...experiment.transform import Transform
+from ..options import Options
+from .response_posterior import Beliefs, Premises
+
+AUTOMATIC = "auto"
+_FAR_BETTER = 0.9
+
+
+@dataclass(frozen=True)
+class ChosenScale:
+    """No transform is the recorded scale."""
+
+    transform: Transform | None
+    probability: float | None  # None when it was not weighed against others
+    fixed: bool  # by the user
+    better: Transform | None = None  # a scale that fits far better than the one that the user fixed
+
+    @property
+    def name(self) -> str:
+        """As the `transform` option takes it."""
+        return self.transform.name if self.transform else "none"
+
+
+def as_asked(experiment: Experiment, options: Options) -> Experiment:
+    """The experiment on the scale that the user named, or as it is when they named none."""
+    transform = None if options.transform.strip().lower() == AUTOMATIC else Transform.named(options.transform)
+    if transform and experiment.transform:
+        raise TwoLevelError("The response and the transformation option both name a transformation. Keep one.")
+    return experiment.transformed(transform)
+
+
+def premises_of(asked: Experiment, options: Options) -> Premises:
+    """A model or a sigma is a statement about some scale, so naming one fixes the scale too, unless that is `auto`."""
+    word = options.transform.strip().lower()
+    named = bool(word or options.model) and word != AUTOMATIC
+    return Premises(named or bool(asked.transform or options.sigma), asked.transform, options.sigma)
+
+
+def choose_scale(beliefs: Beliefs, unfixed: Beliefs, premises: Premises) -> ChosenScale:
+    """The likeliest scale, or the user's. `unfixed` is what the data say when no scale is named."""
+    if not premises.scale_fixed:
+        return ChosenScale(beliefs.scale.transform, _probability(beliefs), fixed=False)
+    other = unfixed.scale.transform
+    same = _kind(other) == _kind(premises.transform)
+    convincing = unfixed.classical or _chance_of(unfixed, premises.transform) < 1 - _FAR_BETTER
+    return ChosenScale(premises.transform, None, fixed=True, better=other if convincing and not same else None)
+
+
+def _kind(transform: Transform | None) -> tuple[float | None, float | None]:
+    """Equal for scales that differ only by a constant factor, as the two logarithms do."""
+    return (transform.power, transform.top) if transform else (None, None)
+
+
+def _probability(beliefs: Beliefs) -> float | None:
+    return None if beliefs.classical else min(float(beliefs.posterior.scale_probabilities[beliefs.scale_place]), 1.0)
+
+
+def _chance_of(beliefs: Beliefs, transform: Transform | None) -> float:
+    """1 for a scale that was not among those weighed, since nothing is known against it."""
+    pairs = zip(beliefs.posterior.evidence.scales, beliefs.posterior.scale_probabilities.tolist(), strict=True)
+    return next((chance for scale, chance in pairs if _kind(scale.transform) == _kind(transform)), 1.0)

@@ -1,0 +1,1 @@
+"""Least-squares models: which terms they have, what they predict, and whether their assumptions hold."""

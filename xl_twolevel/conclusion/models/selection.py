@@ -1,0 +1,181 @@
+"""The least-squares model: of the terms that matter, a highest order, a projection, or the user's list."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import compress
+from math import comb
+from typing import Literal
+
+from ...design.recognise import MOST_FITTED_TERMS
+from ...design.terms import Term, columns, find_factor, parse_terms, terms_up_to
+from ...errors import TwoLevelError
+from ...experiment.experiment import Experiment
+from ...experiment.model_terms import ModelTerm, Square, model_order, parse_model_terms
+from ...stats.least_squares import independent, within
+from ...stats.model.anova import Anova, anova
+from ...stats.model.fit import Fit, can_fit, fit
+from ...stats.noise import pure_error
+from ...stats.significance.heredity import interpret
+from ...stats.significance.verdicts import Verdicts, judge
+from .quadratic_terms import quadratic_terms, require_three_levels
+
+_MANY_EFFECTS = 127  # beyond this, the 5 % that pass ME by chance would swamp a model
+_LONGEST_WITH_PARENTS = 6
+_FEWEST_SPARE_DF = 2
+
+
+@dataclass(frozen=True)
+class Choice:
+    """The terms to fit, and how they were arrived at."""
+
+    terms: tuple[ModelTerm, ...]
+    basis: Literal["given", "all", "active", "projection", "conclusion"]
+
+    @property
+    def from_data(self) -> bool:
+        """Whether the data chose the terms, which makes their p-values optimistic."""
+        return self.basis in ("active", "projection", "conclusion")
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """A least-squares fit and the choice behind it."""
+
+    fit: Fit
+    choice: Choice
+
+    @cached_property
+    def anova(self) -> Anova:
+        """The fit's analysis of variance."""
+        return anova(self.fit)
+
+    @cached_property
+    def within_plots(self) -> Model:
+        """The model whose residuals are to be checked: in a split plot, with each whole plot's level taken out."""
+        return self if self.fit.split is None else Model(self.fit.within_plots, self.choice)
+
+    @property
+    def factors(self) -> frozenset[int]:
+        """The factors that are in some term of the fit."""
+        return frozenset(factor for term in self.fit.terms for factor in term)
+
+
+def _with_parents(terms: Iterable[Term]) -> tuple[Term, ...]:
+    family = set(terms)
+    for term in list(family):
+        family.update(term.parents() if len(term) <= _LONGEST_WITH_PARENTS else map(Term.of, term))
+    return tuple(sorted(family))
+
+
+def active_terms(verdicts: Verdicts) -> tuple[Term, ...]:
+    """The effects that a model chosen from the data should hold."""
+    effects = verdicts.effects.testable
+    if verdicts.p is None:  # no estimate of noise: keep whatever is not zero
+        return tuple(term for term, effect in zip(effects.terms, effects.effect, strict=True) if effect)
+    if len(effects.terms) > _MANY_EFFECTS:
+        return tuple(t for t, verdict in zip(effects.terms, verdicts.verdicts, strict=True) if verdict == "active")
+    return verdicts.selected
+
+
+def _choose(experiment: Experiment, model: str, sigma: float | None = None, verdicts: Verdicts | None = None) -> Choice:
+    """Read `model`: nothing, a highest order, `all`, `quadratic`, `active`, `project` and any factors, or terms."""
+    design, names = experiment.design, experiment.names
+    if find_factor(model, names) is not None:  # a factor may be named "all" or "2"
+        return _listed(model, experiment)
+    word = model.lower()
+    if word.isdecimal():
+        return Choice(_up_to(int(word[:6]), experiment), "given")
+    if word == "all":
+        return Choice(design.terms, "all")
+    if word == "quadratic":
+        return Choice(quadratic_terms(experiment), "given")
+    if word.startswith("project ") and find_factor(model.split()[0], names) is None:
+        return Choice(_crossed(parse_terms(model[8:], names)), "given")
+    if word not in ("", "active", "project"):
+        if re.fullmatch(r"-?\d*\.?\d+", word):
+            raise TwoLevelError(f"A model's highest order is a whole number, such as 2, not {model[:20]}.")
+        return _listed(model, experiment)
+    return _from_data(experiment, word, verdicts or judge(experiment, sigma=sigma))
+
+
+def _listed(model: str, experiment: Experiment) -> Choice:
+    terms = sorted(set(parse_model_terms(model, experiment.names)), key=model_order)
+    require_three_levels(terms, experiment)
+    return Choice(tuple(terms), "given")
+
+
+def _from_data(experiment: Experiment, word: str, verdicts: Verdicts) -> Choice:
+    """By default every term if the error is known without pooling, and otherwise the terms that stand out."""
+    design = experiment.design
+    has_error = verdicts.method in ("pure error", "residual") or pure_error(experiment).df > 1
+    likeliest = {contrast.leader: contrast.likeliest.term for contrast in interpret(design, active_terms(verdicts))}
+    if not word and (has_error or verdicts.method == "none") and can_fit(experiment, len(design.terms)):
+        return Choice(tuple(sorted(likeliest.get(term, term) for term in design.terms)), "all")
+    active = likeliest.values()
+    if word == "project":
+        return Choice(_crossed(active), "projection")
+    family = _with_parents(active)
+    if not word and len(family) >= len(design.terms) and any(len(term) > 2 for term in active):
+        # The parents of a long interaction would leave nothing to test with, so only main effects are carried.
+        family = tuple(sorted({*active, *(Term.of(factor) for term in active for factor in term)}))
+    return Choice(family, "active")
+
+
+def fit_model(
+    experiment: Experiment,
+    model: str = "",
+    sigma: float | None = None,
+    verdicts: Verdicts | None = None,
+    set_aside: Mapping[int, float] = {},
+) -> Model:
+    """The model that a formula's or a report's `model` asks for. A report adds its verdicts and its bad runs."""
+    choice = _choose(experiment, model, sigma, verdicts)
+    result = fit(experiment, choice.terms, sigma, set_aside)
+    tangled = [dropped.term for dropped in result.dropped if dropped.reason == "tangled"]
+    if tangled and choice.basis == "given":
+        raise TwoLevelError(
+            f"These runs cannot separate {tangled[0].label(experiment.names)[:80]} from the other terms of the model. "
+            "Name fewer terms; TL_BAYES can suggest which factors to keep."
+        )
+    return Model(result, choice)
+
+
+def concluded_model(
+    experiment: Experiment, terms: Sequence[ModelTerm], sigma: float | None, set_aside: Mapping[int, float]
+) -> Model:
+    """The terms that matter, and their factors' main effects as far as those leave the residual enough."""
+    used = ~experiment.missing
+    used[list(set_aside)] = False
+    seen = experiment.subset(used)
+    parents = [Term.of(factor) for factor in sorted(set().union(*terms)) if Term.of(factor) not in terms]
+    matrix = within(seen.block_numbers, columns([*terms, *parents], seen.x))
+    separable = list(compress(parents, independent(matrix)[len(terms) :]))
+    curvature_df = int(seen.centre.any() and not any(isinstance(term, Square) for term in terms))
+    spare_df = len(seen.y) - max(len(seen.block_labels), 1) - curvature_df - len(terms) - len(separable)
+    carried = separable if spare_df >= _FEWEST_SPARE_DF else []
+    choice = Choice(tuple(sorted([*terms, *carried], key=model_order)), "conclusion")
+    return Model(fit(experiment, choice.terms, sigma, set_aside), choice)
+
+
+def _up_to(order: int, experiment: Experiment) -> tuple[Term, ...]:
+    """In a regular design, one term for each alias chain."""
+    k = len(experiment.factors)
+    if experiment.design.fraction:
+        return tuple(term for term in experiment.design.terms if len(term) <= order)
+    _require_few(sum(comb(k, size) for size in range(1, min(order, k) + 1)))
+    return tuple(terms_up_to(order, range(k)))
+
+
+def _crossed(terms: Iterable[Term]) -> tuple[Term, ...]:
+    factors = sorted({factor for term in terms for factor in term})
+    _require_few((1 << len(factors)) - 1)
+    return tuple(terms_up_to(len(factors), factors))
+
+
+def _require_few(count: int) -> None:
+    if count > MOST_FITTED_TERMS:
+        raise TwoLevelError(f"That model has over {MOST_FITTED_TERMS:,} terms. Name fewer factors or a lower order.")

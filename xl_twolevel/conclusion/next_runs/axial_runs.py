@@ -1,0 +1,127 @@
+"""The axial and centre runs that turn a two-level design into a central composite one (Box and Wilson 1951)."""
+
+from dataclasses import dataclass
+from itertools import combinations, compress
+
+import numpy as np
+
+from ...design.arrays import Floats
+from ...design.terms import Term, columns
+from ...errors import TwoLevelError
+from ...experiment.plan import Plan
+from ...stats.least_squares import independent
+from ...stats.model.region import axial_factors
+from ...text import plural, short, some
+from ..steps import Conclusion
+from .added_runs import AddedRuns
+from .possible_settings import adjustable_factors, held_levels, is_possible, rounded_setting
+
+_MOST_BY_DEFAULT = 4  # factors; of more, only those that matter get axial runs
+_CENTRE_RUNS, _FIRST_CENTRE_RUNS = 3, 4  # the second when the experiment has none yet
+_MOST_CENTRE_RUNS = 20
+_FURTHEST = 3.0  # coded; only a design of over 81 corners would need more to be rotatable
+_DIGITS = 3
+
+
+@dataclass(frozen=True, eq=False)
+class AxialRuns(AddedRuns):
+    """A low and a high run for each of `factors` in turn, and then the centre runs."""
+
+    factors: tuple[int, ...]
+    distance: float  # coded, before rounding
+    rotatable: bool
+    passed_over: tuple[int, ...]  # adjustable factors that get no axial runs, and stay half way
+    held: tuple[int, ...]  # categories, which stay at one level
+    impossible: tuple[int, float] | None  # the factor and coded setting that forced the runs onto the faces
+    tangled: tuple[Term, ...]  # interactions of `factors` that the completed design cannot tell from other terms
+
+
+def axial_runs(conclusion: Conclusion, runs: int | None = None, on_faces: bool = False) -> AxialRuns:
+    """`runs` counts the centre runs too. The block has its own, so that a shift in level is not read as a bend."""
+    plan = conclusion.recorded
+    adjustable = _without_axial_runs(plan)
+    factors = _chosen_factors(conclusion, adjustable, runs)
+    centre_runs = _centre_runs(plan, factors, runs)
+
+    rotatable_distance = float(plan.factorial.sum()) ** 0.25
+    distance = 1.0 if on_faces else min(rotatable_distance, _FURTHEST)
+    points = [(factor, side * distance) for factor in factors for side in (-1, 1)]
+    impossible = next(
+        (point for point in points if not is_possible(plan.factors[point[0]], _rounded(plan, *point))), None
+    )
+    if impossible:
+        distance, points = 1.0, [(factor, float(np.sign(coded))) for factor, coded in points]
+
+    held = held_levels(conclusion)
+    x = np.zeros((len(points) + centre_runs, len(plan.factors)))
+    x[:, list(held)] = list(held.values())
+    for run, (factor, coded) in enumerate(points):
+        x[run, factor] = _rounded(plan, factor, coded)
+    return AxialRuns(
+        kind="axial",
+        x=x,
+        factors=tuple(factors),
+        distance=distance,
+        rotatable=distance == rotatable_distance,
+        passed_over=tuple(factor for factor in adjustable if factor not in factors),
+        held=tuple(held),
+        impossible=impossible,
+        tangled=_tangled(plan, x, factors),
+    )
+
+
+def _rounded(plan: Plan, factor: int, coded: float) -> float:
+    return rounded_setting(plan.factors[factor], coded, _DIGITS)
+
+
+def _without_axial_runs(plan: Plan) -> list[int]:
+    """The factors that could be given axial runs."""
+    adjustable = adjustable_factors(plan)
+    if len(adjustable) < 2:
+        names = [short(name) for place, name in enumerate(plan.names) if place not in adjustable]
+        cause = "Axial runs need two factors that can be set between their levels"
+        if names:
+            cause += f", and {some(names)} {plural(len(names), 'is a category', 'are categories')}"
+        alone = ' With one such factor, add centre points and fit the model "quadratic".' if adjustable else ""
+        raise TwoLevelError(f"{cause}. Type a factor's levels as numbers if it is a quantity.{alone}")
+    done = axial_factors(plan)
+    if set(adjustable) <= set(done):
+        raise TwoLevelError('Every numeric factor has its axial runs already. Ask for "confirm" runs instead.')
+    return [factor for factor in adjustable if factor not in done]
+
+
+def _chosen_factors(conclusion: Conclusion, adjustable: list[int], runs: int | None) -> list[int]:
+    """All of them, unless they are many or the runs are few, and only some matter."""
+    mattering = [factor for factor in adjustable if factor in conclusion.terms.factors]
+    if runs is None:
+        room_for_all = len(adjustable) <= _MOST_BY_DEFAULT
+    else:
+        room_for_all = runs >= 2 * len(adjustable) + _fewest_centre_runs(conclusion.recorded)
+    return adjustable if room_for_all or not mattering else mattering
+
+
+def _fewest_centre_runs(plan: Plan) -> int:
+    """With none in either block, the sum of the squares could not be told from the blocks' difference."""
+    return 0 if plan.centre.any() else 1
+
+
+def _centre_runs(plan: Plan, factors: list[int], runs: int | None) -> int:
+    if runs is None:
+        return _CENTRE_RUNS if plan.centre.any() else _FIRST_CENTRE_RUNS
+    fewest, most = 2 * len(factors) + _fewest_centre_runs(plan), 2 * len(factors) + _MOST_CENTRE_RUNS
+    if not fewest <= runs <= most:
+        names = some([short(plan.names[factor]) for factor in factors])
+        raise TwoLevelError(
+            f"Axial runs for {names} take two runs a factor, and the rest go at the centre. "
+            f"Ask for {fewest} to {most} runs, or leave the number out."
+        )
+    return runs - 2 * len(factors)
+
+
+def _tangled(plan: Plan, added: Floats, factors: list[int]) -> tuple[Term, ...]:
+    """Axial runs free the main effects, but tell nothing of interactions: those rest on the corners alone."""
+    pairs = [Term.of(*pair) for pair in combinations(factors, 2)]
+    mains = [Term.of(factor) for factor in factors]
+    x = np.vstack([plan.x, added])
+    kept = independent(columns([Term(), *mains, *pairs], x))[1 + len(mains) :]
+    return tuple(compress(pairs, ~kept))

@@ -1,0 +1,65 @@
+"""What confirming runs showed, beside what the other runs had predicted."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from ...experiment.trials import Trial
+from ...stats.distributions import t_quantile
+from ..findings.findings import Expected, Findings
+from ..settings.recommendation import Recommendation
+
+Verdict = Literal["agrees", "unclear", "disagrees"]  # unclear: a shift between blocks could explain the gap
+_SAME_SETTING = 0.05  # coded
+
+
+@dataclass(frozen=True, eq=False)
+class Confirmation:
+    """Runs at one setting, against the range that the other runs alone give for their mean."""
+
+    trial: Trial
+    mean: float
+    expected: Expected
+    verdict: Verdict
+    as_advised: bool  # they were made at the recommended settings
+
+
+def confirmations(found: Findings, advice: Recommendation | str, alpha: float) -> tuple[Confirmation, ...]:
+    """One for each block of confirming runs, in the order of the table."""
+    return tuple(_checked(found, each, advice, alpha) for each in found.recorded.trials)
+
+
+def _checked(found: Findings, trial: Trial, advice: Recommendation | str, alpha: float) -> Confirmation:
+    x, mean = trial.x, float(trial.y.mean())
+    expected = found.expected(x, (), alpha, len(trial.y))
+    as_advised = False
+    if not isinstance(advice, str):
+        as_advised = bool((np.delete(np.abs(x - advice.x), advice.unset) < _SAME_SETTING).all())
+    dust = 1e-9 * abs(expected.value)
+    if expected.lower - dust <= mean <= expected.upper + dust:
+        return Confirmation(trial, mean, expected, "agrees", as_advised)
+    verdict: Verdict = "unclear" if _fits_some_block(found, trial, alpha) else "disagrees"
+    return Confirmation(trial, mean, expected, verdict, as_advised)
+
+
+def _fits_some_block(found: Findings, trial: Trial, alpha: float) -> bool:
+    """The range is for an average block, and the new runs' block may well be like any of the earlier ones.
+
+    Where those are shown to differ, it may also differ from their average as one more of their kind would.
+    """
+    blocks = found.beliefs.posterior.evidence.blocks.tolist()
+    if len(blocks) < 2:
+        return False
+    mean = np.array([trial.y.mean()])
+    in_each = [found.predictor.at(trial.x, (), len(trial.y), block) for block in blocks]
+    below = [mixture.chance_below(mean)[0] for mixture in in_each]
+    if max(below) > alpha / 2 and min(below) < 1 - alpha / 2:
+        return True
+    test = next(iter(found.model.anova.between), None)
+    if test is None or test.p is None or test.p >= alpha:
+        return False
+    scale = found.beliefs.scale
+    levels = scale.z_at(np.array([mixture.quantiles([0.5])[0] for mixture in in_each]))
+    margin = t_quantile(alpha, len(blocks) - 1) * levels.std(ddof=1) * np.sqrt(1 + 1 / len(blocks))
+    return bool(abs(scale.z_at(mean)[0] - levels.mean()) < margin)

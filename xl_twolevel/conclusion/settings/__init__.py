@@ -1,0 +1,1 @@
+"""Where to set the factors, for one response or for several, and what to expect there."""

@@ -1,0 +1,158 @@
+"""The settings that best meet the goals of several responses, or else which goals stand in each other's way."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...design.arrays import Floats
+from ...stats.model.desirability import Ramps, Wish
+from ..models.forecast import forecast
+from ..steps import Conclusion
+from .expectations import expectations
+from .joint_surface import JointSurface
+from .response_goals import ResponseGoal, wish_of
+
+_MOST_SEARCHES = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """One response at the compromise, in its own units."""
+
+    conclusion: Conclusion
+    goal: ResponseGoal
+    wish: Wish  # the goal with its blanks filled in
+    value: float
+    limits: tuple[float, float] | None  # for one confirming run
+
+    @property
+    def desirability(self) -> float:
+        """From 0, unacceptable, to 1, all that was asked."""
+        return self.wish.desirability(self.value)
+
+    @property
+    def at_risk(self) -> bool:
+        """Whether one run may well fall beyond a limit that the user gave."""
+        given = [limit for limit in self.wish.limits if limit in (self.goal.low, self.goal.high)]
+        return self.limits is not None and any(self.limits[0] < limit < self.limits[1] for limit in given)
+
+
+@dataclass(frozen=True, eq=False)
+class Conflict:
+    """While the `others` are within their limits, `blocked` is not. No goal can be dropped from that statement."""
+
+    blocked: Outcome
+    others: tuple[Outcome, ...]
+    nearest: float  # that `blocked` then comes to its limits
+
+
+@dataclass(frozen=True, eq=False)
+class Compromise:
+    """If there is a conflict, the settings are only the least bad ones, and are no advice."""
+
+    surface: JointSurface
+    x: Floats  # coded; 0 for a free factor
+    free: frozenset[int]
+    outcomes: tuple[Outcome, ...]
+    conflict: Conflict | None = None
+
+    @property
+    def merit(self) -> float:
+        """The overall desirability if that is above 0; otherwise a measure of how far off it is."""
+        ramps = Ramps([each.wish for each in self.outcomes])
+        return float(ramps.merit(np.array([[each.value for each in self.outcomes]]))[0])
+
+    @property
+    def at_centre(self) -> bool:
+        """Whether a response bends, and the centre does better than any corner."""
+        return self.surface.at_centre(self.x)
+
+    @property
+    def tried(self) -> bool:
+        """Whether some run was made at these settings."""
+        plan = self.surface.plan
+        return any(map(self._is_near, plan.x[~plan.missing]))
+
+    @property
+    def has_confirming_runs(self) -> bool:
+        """Whether runs were added at these settings to confirm them."""
+        return any(self._is_near(trial.x) for each in self.outcomes for trial in each.conclusion.recorded.trials)
+
+    def _is_near(self, x: Floats) -> bool:
+        return all(abs(x[factor] - self.x[factor]) < 0.05 for factor in range(len(x)) if factor not in self.free)
+
+
+def find_compromise(conclusions: Sequence[Conclusion], goals: Sequence[ResponseGoal]) -> Compromise:
+    """There is one goal for each conclusion."""
+    # 1. Fill in the blank limits from the sound runs.
+    wishes = {place: wish_of(goal, conclusions[place].sound_values) for place, goal in enumerate(goals)}
+
+    # 2. Search the equations, and predict there as TL_PREDICT does. Where an equation's value is not credible that
+    #    gives another, so search again with the equations shifted to agree.
+    surface, shifts = JointSurface(conclusions), np.zeros(len(goals))
+    found: list[Compromise] = []
+    for _ in range(_MOST_SEARCHES):
+        latest = [_predicted(surface, goals, wishes, x) for x in surface.best(wishes, shifts)]
+        found += latest
+        needed = np.array([each.value for each in latest[0].outcomes]) - surface.value_at(latest[0].x)
+        widths = np.array([abs(wish.target - wish.limits[0]) for wish in wishes.values()])
+        if (np.abs(needed - shifts) < 1e-6 * widths).all():
+            break
+        shifts = needed
+    best = max(found, key=lambda each: round(each.merit, 9))
+
+    # 3. If nothing is acceptable, find out why.
+    return best if best.merit > 0 else replace(best, conflict=_conflict(best, wishes))
+
+
+def _predicted(surface: JointSurface, goals: Sequence[ResponseGoal], wishes: dict[int, Wish], x: Floats) -> Compromise:
+    are_set = {*surface.used, *np.flatnonzero(x).tolist(), *(surface.centred if surface.at_centre(x) else ())}
+    free = frozenset(range(len(x))) - are_set
+    outcomes = [
+        Outcome(conclusion, goals[place], wishes[place], *_prediction(conclusion, x, free))
+        for place, conclusion in enumerate(surface.conclusions)
+    ]
+    return Compromise(surface, x, free, tuple(outcomes))
+
+
+def _prediction(conclusion: Conclusion, x: Floats, free: frozenset[int]) -> tuple[float, tuple[float, float] | None]:
+    if conclusion.options.model:
+        there = forecast(conclusion.model, x[None], conclusion.options.alpha)
+        value, lower, upper = there.prediction.value[0], there.prediction.lower[0], there.prediction.upper[0]
+        return float(value), None if there.cautions[0].no_error_estimate else (float(lower), float(upper))
+    settings = x.copy()
+    settings[list(free)] = np.nan
+    (expected,) = expectations(conclusion, settings[None])
+    return expected.value, expected.run_limits
+
+
+def _conflict(least_bad: Compromise, wishes: dict[int, Wish]) -> Conflict:
+    """A goal that fails by itself; or else what is left after dropping each goal that the failure does not need."""
+    surface, outcomes = least_bad.surface, least_bad.outcomes
+
+    def acceptable(places: list[int]) -> bool:
+        values = surface.value_at(surface.best({place: wishes[place] for place in places})[0])
+        return all(wishes[place].desirability(values[place]) > 0 for place in places)
+
+    failing = [place for place, each in enumerate(outcomes) if not each.desirability]
+    group = next(([place] for place in failing if not acceptable([place])), list(wishes))
+    for place in reversed(group.copy()):
+        rest = [other for other in group if other != place]
+        if rest and not acceptable(rest):
+            group = rest
+    blocked = next((place for place in group if place in failing), group[0])
+    others = {place: wishes[place] for place in group if place != blocked}
+    nearest = _nearest(surface, blocked, wishes[blocked], others)
+    return Conflict(outcomes[blocked], tuple(outcomes[place] for place in others), nearest)
+
+
+def _nearest(surface: JointSurface, blocked: int, wish: Wish, others: dict[int, Wish]) -> float:
+    """How near one response comes to its target while the others only stay within their limits."""
+    start = surface.value_at(surface.best(others or {blocked: wish})[0])[blocked]
+    reach = 2 * abs(start - wish.target) or 1.0
+    low = None if wish.low is None else wish.target - reach
+    high = None if wish.high is None else wish.target + reach
+    within = {place: replace(other, importance=0.0) for place, other in others.items()}
+    x = surface.best({blocked: Wish(low, wish.target, high), **within})[0]
+    return _prediction(surface.conclusions[blocked], x, frozenset())[0]
