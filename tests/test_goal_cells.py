@@ -2,34 +2,34 @@ import numpy as np
 import pytest
 
 from xl_twolevel import TwoLevelError
-from xl_twolevel.conclusion.settings.response_goals import ResponseGoal, wish_of
+from xl_twolevel.conclusion.settings.response_goals import ResponseGoal, desirability_function
 from xl_twolevel.goal_cells import HEADER, read_goals
 from xl_twolevel.reading.cells import Cells
-from xl_twolevel.stats.model.desirability import Wish
+from xl_twolevel.stats.model.desirability import DesirabilityFunction
 
 NAMES = ["Yield (%)", "Cost"]
 
 
 @pytest.mark.parametrize(
-    ("row", "wish"),
+    ("row", "function"),
     [
-        (["Maximise"], Wish(10, 30, None)),
-        (["max", 15, None, 25, 2], Wish(15, 25, None, 2)),
-        (["max", 15, 25], Wish(15, 25, None)),
-        (["max", 15, 25, 25], Wish(15, 25, None)),
-        (["max", 40], Wish(40, 60, None)),
-        (["min"], Wish(None, 10, 30)),
-        (["min", 0, None, 25], Wish(None, 0, 25)),
-        (["minimum", None, None, 5], Wish(None, -15, 5)),
-        (["target", None, 12], Wish(10, 12, 30)),
-        ([None, None, 12], Wish(10, 12, 30)),
-        ([12.0], Wish(10, 12, 30)),
-        (["Target", 14, None, 18], Wish(14, 16, 18)),
+        (["Maximise"], DesirabilityFunction(10, 30, None)),
+        (["max", 15, None, 25, 2], DesirabilityFunction(15, 25, None, 2)),
+        (["max", 15, 25], DesirabilityFunction(15, 25, None)),
+        (["max", 15, 25, 25], DesirabilityFunction(15, 25, None)),
+        (["max", 40], DesirabilityFunction(40, 60, None)),
+        (["min"], DesirabilityFunction(None, 10, 30)),
+        (["min", 0, None, 25], DesirabilityFunction(None, 0, 25)),
+        (["minimum", None, None, 5], DesirabilityFunction(None, -15, 5)),
+        (["target", None, 12], DesirabilityFunction(10, 12, 30)),
+        ([None, None, 12], DesirabilityFunction(10, 12, 30)),
+        ([12.0], DesirabilityFunction(10, 12, 30)),
+        (["Target", 14, None, 18], DesirabilityFunction(14, 16, 18)),
     ],
 )
-def test_what_blanks_mean_when_the_runs_gave_10_to_30(row, wish):
+def test_what_blanks_mean_when_the_runs_gave_10_to_30(row, function):
     (goal,) = read_goals([HEADER, ["cost", *row], ["Yield"], [None] * 6], NAMES)
-    assert wish_of(goal, np.array([10.0, 22.0, 30.0])) == wish
+    assert desirability_function(goal, np.array([10.0, 22.0, 30.0])) == function
 
 
 def test_goals_as_text():

@@ -124,7 +124,7 @@ def test_axial_runs_that_are_not_yet_made_give_no_squares():
     for row in rows[12:18]:
         row[-1] = None
     conclusion = read(rows)
-    assert conclusion.bends and not conclusion.beliefs.posterior.candidates.squares
+    assert conclusion.bends and not conclusion.posterior.joint.candidates.squares
     assert set(np.abs(conclusion.settings().x)) <= {0, 1}
 
 

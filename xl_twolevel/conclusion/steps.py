@@ -16,7 +16,7 @@ from .findings.bends_and_scatter import bends, find_scatter
 from .findings.chosen_terms import ChosenTerms, choose_terms
 from .findings.effect_sizes import EffectRow, EffectSizes, effect_sizes, every_effect
 from .findings.findings import Findings
-from .findings.response_posterior import Beliefs, Premises, far_outside, weigh_explanations
+from .findings.response_posterior import Premises, ResponsePosterior, far_outside, weigh_explanations
 from .findings.scale import ChosenScale, as_asked, choose_scale, premises_of
 from .models.model_checks import ModelCheck, ModelChecks, SpreadCheck, check_model, check_spread, unweighed_failures
 from .models.selection import Model, concluded_model, fit_model
@@ -73,30 +73,32 @@ def conclude(experiment: Experiment, options: Options) -> Conclusion:
     # 1. One posterior over the scale, the real terms, the bad runs and the spread.
     unfixed = weigh_explanations(recorded, Premises())
     suspicion = _on_fixed_scale(unfixed, premises, alpha) if premises.scale_fixed else unfixed
-    beliefs = weigh_explanations(recorded, replace(premises, trusted=every_run)) if options.keep_suspect else suspicion
+    posterior = (
+        weigh_explanations(recorded, replace(premises, trusted=every_run)) if options.keep_suspect else suspicion
+    )
 
     # 2. Scale: the likeliest, or the user's.
-    scale = choose_scale(beliefs, unfixed, premises)
+    scale = choose_scale(posterior, unfixed, premises)
 
     # 3. Bad and missing runs, and what they should have been.
-    runs = settle_runs(suspicion, beliefs, alpha, options.keep_suspect)
+    runs = settle_runs(suspicion, posterior, alpha, options.keep_suspect)
 
     # 4. Terms: which matter on that scale.
-    terms = choose_terms(beliefs, alpha)
+    terms = choose_terms(posterior, alpha)
 
     # 5. Model: least squares on those terms or on the user's, for the sizes of the effects and for the sheets.
     scaled, set_aside = _on_chosen_scale(recorded, scale, runs)
     left_out = ChosenTerms((), undecided=False)
     if options.model:
         model = fit_model(scaled, options.model, sigma, set_aside=set_aside)
-        terms, left_out = _within_model(beliefs, premises, model, terms, alpha)
+        terms, left_out = _within_model(posterior, premises, model, terms, alpha)
     else:
         model = concluded_model(scaled, [each.term for each in terms.named], sigma, set_aside)
-    sizes = effect_sizes(beliefs, terms, model.fit)
+    sizes = effect_sizes(posterior, terms, model.fit)
 
     # 6. Curvature, and any factor that changes the scatter.
     spread = attempt(lambda: check_spread(model, alpha))
-    found = Findings(beliefs, runs, terms, model, bends(beliefs, model, alpha), find_scatter(beliefs, spread))
+    found = Findings(posterior, runs, terms, model, bends(posterior, model, alpha), find_scatter(posterior, spread))
 
     # 7. Settings: from all the plausible explanations, unless the user has named the model.
     def settings() -> Recommendation:
@@ -129,14 +131,14 @@ def conclude(experiment: Experiment, options: Options) -> Conclusion:
     )
 
 
-def _on_fixed_scale(unfixed: Beliefs, premises: Premises, alpha: float) -> Beliefs:
+def _on_fixed_scale(unfixed: ResponsePosterior, premises: Premises, alpha: float) -> ResponsePosterior:
     """A run that looks bad only because the user fixed an unsuitable scale is trusted."""
-    beliefs = weigh_explanations(unfixed.experiment, premises)
+    posterior = weigh_explanations(unfixed.experiment, premises)
     if unfixed.scale.transform == premises.transform:
-        return beliefs
-    here, anywhere = ({each.run for each in accused(some, alpha)[0]} for some in (beliefs, unfixed))
+        return posterior
+    here, anywhere = ({each.run for each in accused(some, alpha)[0]} for some in (posterior, unfixed))
     if here <= anywhere:
-        return beliefs
+        return posterior
     sound = frozenset(range(len(unfixed.experiment.y))) - anywhere
     return weigh_explanations(unfixed.experiment, replace(premises, trusted=sound))
 
@@ -157,10 +159,10 @@ def _on_chosen_scale(recorded: Experiment, scale: ChosenScale, runs: BadRuns) ->
 
 
 def _within_model(
-    beliefs: Beliefs, premises: Premises, model: Model, freely: ChosenTerms, alpha: float
+    posterior: ResponsePosterior, premises: Premises, model: Model, freely: ChosenTerms, alpha: float
 ) -> tuple[ChosenTerms, ChosenTerms]:
     """Which terms of the user's model matter, and which clear terms it lacks even under another name."""
-    fit, experiment = model.fit, beliefs.experiment
+    fit, experiment = model.fit, posterior.experiment
     held = replace(
         premises,
         scale_fixed=True,
@@ -174,7 +176,7 @@ def _within_model(
         for each in freely.with_verdict("clear")
         if np.abs(fit.residual_of(each.term.column(fit.experiment.x[fit.used]))).max() > 1e-7
     )
-    if beliefs.classical:
+    if posterior.classical:
         inside = ChosenTerms(tuple(each for each in freely.weighed if each not in lacking), undecided=False)
     else:
         inside = choose_terms(weigh_explanations(experiment, held), alpha)

@@ -111,7 +111,7 @@ def settings(factors: Sequence[Factor], x: Coded) -> list[list[Value]]:
 
 
 def _off_level(factor: Factor, coded: float) -> Value:
-    """A setting that is neither a level nor the centre, without the dust that coding it left."""
+    """A setting that is neither a level nor the centre, without the rounding error that coding it left."""
     setting = factor.natural(coded)
     if isinstance(setting, str) or factor.span is None:
         return setting

@@ -1,4 +1,4 @@
-"""The distinct values of a column, once spellings and rounding dust are merged."""
+"""The distinct values of a column, once spellings and rounding errors are merged."""
 
 from collections import Counter
 from collections.abc import Iterable, Sequence

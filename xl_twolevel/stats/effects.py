@@ -57,15 +57,15 @@ class Effects:
         return self.scale / self.scale.min()
 
 
-def rounding_dust(y: Floats) -> float:
+def rounding_tolerance(y: Floats) -> float:
     """A contrast or residual of these responses that is smaller than this is zero but for rounding."""
     low, high = float(y.min()), float(y.max())
     return 2 * sys.float_info.epsilon * max(high, -low) + 1e-13 * (high - low)
 
 
-def snap(values: Floats, dust: float) -> Floats:
-    """The values, with those no larger than `dust` made exactly 0."""
-    return np.where(np.abs(values) <= dust, 0.0, values)
+def snap(values: Floats, tolerance: float) -> Floats:
+    """The values, with those no larger than `tolerance` made exactly 0."""
+    return np.where(np.abs(values) <= tolerance, 0.0, values)
 
 
 def estimate_effects(experiment: Experiment) -> Effects:
@@ -90,7 +90,7 @@ def estimate_effects(experiment: Experiment) -> Effects:
         effect, scale, confounded = _adjusted_effects(experiment, centred)
     return Effects(
         design.terms,
-        snap(effect, rounding_dust(y)),
+        snap(effect, rounding_tolerance(y)),
         scale,
         confounded,
         mean,

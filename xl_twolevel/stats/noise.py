@@ -8,7 +8,7 @@ from ..design.arrays import Bools, Floats, Ints
 from ..design.terms import columns
 from ..experiment.experiment import Experiment
 from . import tuning
-from .effects import rounding_dust, snap
+from .effects import rounding_tolerance, snap
 from .least_squares import LeastSquares
 
 
@@ -76,7 +76,7 @@ def pure_error(experiment: Experiment) -> Noise:
     means = np.bincount(cells, (y - shift) * seen) / np.maximum(sizes, 1)
     near_design = np.bincount(cells, seen & (experiment.factorial | experiment.centre)) > 0
     fitted = np.where(sizes > 0, means, means[near_design].mean())[cells] + shift
-    residual = snap((y - fitted) * seen, 4 * rounding_dust(experiment.y[seen]))
+    residual = snap((y - fitted) * seen, 4 * rounding_tolerance(experiment.y[seen]))
     return Noise(fitted + origin, residual, leverage, estimable, int(seen.sum() - (sizes > 0).sum() - rank))
 
 
@@ -118,6 +118,6 @@ def residual_error(experiment: Experiment) -> Noise:
     solver = LeastSquares(matrix[seen])
     rows = matrix[:, solver.kept]
     fitted = rows @ solver.coefficients(y[seen])
-    residual = snap((y - fitted) * seen, 4 * rounding_dust(experiment.y[seen]))
+    residual = snap((y - fitted) * seen, 4 * rounding_tolerance(experiment.y[seen]))
     df = int(seen.sum()) - solver.rank
     return Noise(fitted + origin, residual, solver.variance_at(rows), solver.estimable(matrix), df)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..design.arrays import Floats
-from .effects import rounding_dust
+from .effects import rounding_tolerance
 
 _PER_CENT = re.compile(r"%|\bper ?cent|pct\b|prozent", re.IGNORECASE)
 _SHARE = re.compile(
@@ -40,7 +40,7 @@ def recording_of(y: Floats, heading: str) -> Recording:
 def recording_step(y: Floats) -> float:
     """The step to which the responses seem to have been rounded, or 0."""
     gaps = np.diff(np.unique(y))
-    gaps = gaps[gaps > rounding_dust(y)]
+    gaps = gaps[gaps > rounding_tolerance(y)]
     if len(gaps) < 2:
         return 0.0
     units = (gaps.min() / parts for parts in range(1, 21))

@@ -10,7 +10,7 @@ from ..errors import TwoLevelError, fault
 from ..experiment.model_terms import Square
 from ..goal_cells import required_goals
 from ..reading.reading import Reading
-from ..stats.model.desirability import Wish
+from ..stats.model.desirability import DesirabilityFunction
 from ..text import figure, sentences, short, some
 from .conclusion_tables import prediction_basis
 from .table import Table
@@ -35,7 +35,7 @@ def compromise_table(compromise: Compromise) -> Table:
     rows = [_setting_row(compromise, place) for place in range(len(compromise.x))]
     for each in compromise.outcomes:
         risk = "One run may fall beyond your limit." if each.at_risk else ""
-        note = sentences(wish_text(each), risk, prediction_basis(each.conclusion))
+        note = sentences(goal_limits_text(each), risk, prediction_basis(each.conclusion))
         rows.append([each.goal.response, each.value, *(each.limits or (None, None)), each.desirability, note])
     bends = "A response bends, so only the corners and the centre were tried." if compromise.surface.centred else ""
     meaning = "1 if every goal is fully met, and 0 if any response is unacceptable."
@@ -49,9 +49,7 @@ def is_interpolated(compromise: Compromise, place: int) -> bool:
         return False
     if compromise.at_centre and place in compromise.surface.centred:
         return False
-    return not any(
-        Square(place) in each.conclusion.beliefs.posterior.candidates.squares for each in compromise.outcomes
-    )
+    return not any(Square(place) in each.conclusion.posterior.joint.candidates.squares for each in compromise.outcomes)
 
 
 def _setting_row(compromise: Compromise, place: int) -> list[Any]:
@@ -72,11 +70,11 @@ def _setting_row(compromise: Compromise, place: int) -> list[Any]:
     return [factor.name, factor.natural(compromise.x[place]), None, None, None, note]
 
 
-def wish_text(outcome: Outcome) -> str:
+def goal_limits_text(outcome: Outcome) -> str:
     """The goal as it was taken, with its blanks filled in."""
-    wish, goal = outcome.wish, outcome.goal
+    function, goal = outcome.function, outcome.goal
     side = {"max": " or more", "min": " or less", "target": ""}[goal.kind]
-    said = f"Acceptable {_acceptable(wish)}, and ideal at {figure(wish.target, 6)}{side}."
+    said = f"Acceptable {_acceptable(function)}, and ideal at {figure(function.target, 6)}{side}."
     if goal.kind == "max" and goal.target is not None and goal.high not in (None, goal.target):
         return f"{said} High is not used."
     if goal.kind == "min" and goal.target is not None and goal.low not in (None, goal.target):
@@ -84,27 +82,27 @@ def wish_text(outcome: Outcome) -> str:
     return said
 
 
-def _acceptable(wish: Wish) -> str:
-    limits = [figure(limit, 6) for limit in wish.limits]
+def _acceptable(function: DesirabilityFunction) -> str:
+    limits = [figure(limit, 6) for limit in function.limits]
     if len(limits) == 2:
         return f"between {limits[0]} and {limits[1]}"
-    return f"{'below' if wish.low is None else 'above'} {limits[0]}"
+    return f"{'below' if function.low is None else 'above'} {limits[0]}"
 
 
 def conflict_text(conflict: Conflict, longest_name: int = 80) -> str:
     """Which goals cannot be met, what can be reached, and the cure."""
-    wish, name = conflict.blocked.wish, short(conflict.blocked.goal.response, longest_name)
-    missed = min(wish.limits, key=lambda limit: abs(limit - conflict.nearest))
+    function, name = conflict.blocked.function, short(conflict.blocked.goal.response, longest_name)
+    missed = min(function.limits, key=lambda limit: abs(limit - conflict.nearest))
     nearest = figure(conflict.nearest, 2, beside=min(abs(conflict.nearest - missed), abs(conflict.nearest) / 10))
-    reach = f"{'at most' if conflict.nearest < wish.target else 'at least'} {nearest}"
-    if len(wish.limits) == 2:
+    reach = f"{'at most' if conflict.nearest < function.target else 'at least'} {nearest}"
+    if len(function.limits) == 2:
         reach = f"at best {nearest}"
-    found = f"{name} is {reach}, and must be {_acceptable(wish)}"
-    heading = "Low" if missed == wish.low else "High"
+    found = f"{name} is {reach}, and must be {_acceptable(function)}"
+    heading = "Low" if missed == function.low else "High"
     if not conflict.others:
         bends = conflict.blocked.conclusion.bends
         where = "At the corners and the centre" if bends else "Within the tested range"
         return f"No settings meet the goals. {where} {found}. Ease its {heading}, or test other levels."
-    others = [f"{short(each.goal.response, longest_name)} {_acceptable(each.wish)}" for each in conflict.others]
+    others = [f"{short(each.goal.response, longest_name)} {_acceptable(each.function)}" for each in conflict.others]
     held = some(others, 2 if longest_name < 80 else 8)
     return f"No settings meet the goals, which conflict: with {held}, {found}. Ease one of these limits."

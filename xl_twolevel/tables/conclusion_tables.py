@@ -85,7 +85,9 @@ def _scale(conclusion: Conclusion) -> str:
     stated = f"Effects are on {response}." if scale.transform else "Effects are on the response as recorded."
     if scale.better:
         return f"{stated} The {scale.better.name} scale fits far better."
-    return sentences(stated, "Classical tests decide: the data are plentiful." if conclusion.beliefs.classical else "")
+    return sentences(
+        stated, "Classical tests decide: the data are plentiful." if conclusion.posterior.classical else ""
+    )
 
 
 def _term(conclusion: Conclusion, term: WeighedTerm) -> str:
@@ -102,7 +104,7 @@ def _term(conclusion: Conclusion, term: WeighedTerm) -> str:
 
 def _setting_rows(conclusion: Conclusion, advice: Recommendation) -> list[tuple[str, float | str, str]]:
     rows: list[tuple[str, float | str, str]] = []
-    has_squares = bool(conclusion.beliefs.posterior.candidates.squares)
+    has_squares = bool(conclusion.posterior.joint.candidates.squares)
     for place, (factor, reason) in enumerate(zip(conclusion.recorded.factors, advice.reasons, strict=True)):
         notes = [_REASONS[reason]]
         if reason == "hidden" and conclusion.recorded.blocks_are_plots:

@@ -13,7 +13,7 @@ from ..design.yates import yates_passes
 from ..errors import TwoLevelError
 from ..experiment.experiment import Experiment
 from ..reading.effect_list import EffectList
-from ..stats.effects import Effects, rounding_dust, snap
+from ..stats.effects import Effects, rounding_tolerance, snap
 from ..stats.missing.completion import Completion, complete
 from ..stats.significance.effect_plots import lgb_of, plot_scores
 from ..stats.significance.lenth import FEWEST_EFFECTS, Lenth, lenth
@@ -195,7 +195,7 @@ def yates_table(experiment: Experiment) -> Table:
     completion = complete(experiment)
     y = completion.experiment.y[experiment.factorial]
     means = np.bincount(design.cells, y) / design.counts
-    passes = _passes(means, rounding_dust(y))
+    passes = _passes(means, rounding_tolerance(y))
     terms, divisor = ["Mean"] * fraction.size, np.full(fraction.size, fraction.size)
     divisor[fraction.leaders.masks] = fraction.leaders.signs * (fraction.size // 2)
     for mask, label in zip(fraction.leaders.masks, labels(fraction.leaders.terms, experiment.names), strict=True):
@@ -212,12 +212,12 @@ def yates_table(experiment: Experiment) -> Table:
     )
 
 
-def _passes(means: Floats, dust: float) -> dict[str, Floats]:
+def _passes(means: Floats, tolerance: float) -> dict[str, Floats]:
     """Yates' columns by heading. The first mean is taken out and put back, to keep the differences precise."""
     offset = means[0]
     passes = {}
     for step, column in enumerate(yates_passes(means - offset), start=1):
-        column = snap(column, dust * 2 ** (step - 1))
+        column = snap(column, tolerance * 2 ** (step - 1))
         pure_sums = len(means) >> step  # only these entries, which come first, hold the offset
         column[:pure_sums] += offset * 2**step
         passes[f"({step})"] = column

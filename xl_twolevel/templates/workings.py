@@ -147,9 +147,9 @@ def fixed_cell(row: int, column: int) -> str:
     return str(xl_rowcol_to_cell(row, column, True, True))
 
 
-def snapped(number: str, dust: str) -> str:
+def snapped(number: str, tolerance: str) -> str:
     """The formula for a number that is made 0 if it is only rounding error."""
-    return f"IF(ABS({number})<={dust},0,{number})"
+    return f"IF(ABS({number})<={tolerance},0,{number})"
 
 
 def add_running_list(work: Workings, name: str, height: int, condition: str, item: str) -> None:

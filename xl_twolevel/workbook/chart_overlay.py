@@ -10,7 +10,7 @@ import numpy as np
 
 from ..design.arrays import Bools, Floats
 from ..design.terms import Term
-from ..stats.model.desirability import Wish
+from ..stats.model.desirability import DesirabilityFunction
 from ..stats.model.fit import Fit
 from ..stats.model.region import Region
 from ..text import figure, short
@@ -29,7 +29,7 @@ class Overlaid(NamedTuple):
 
     name: str
     fit: Fit
-    wish: Wish | None  # without one, the contours are at round values
+    function: DesirabilityFunction | None  # without one, the contours are at round values
 
 
 def overlaid_contours(
@@ -44,7 +44,7 @@ def overlaid_contours(
     lines = [
         (place, colour, level, dash, line)
         for place, (layer, cut, colour) in enumerate(zip(layers, slices, cycle(_COLOURS)))
-        for level, dash in _levels(layer.wish, cut.in_own_units(grid))
+        for level, dash in _levels(layer.function, cut.in_own_units(grid))
         for line in cut.lines_at(level)
     ]
     if not lines:
@@ -56,7 +56,9 @@ def overlaid_contours(
         shown = half * np.ceil(2 * far - 1e-9) / 2
         limits = {"min": centre - shown, "max": centre + shown, "major_unit": half / 2}
         set_axis(axis(factor.name, crossing="min", **limits))
-    dots = grid[np.all([_acceptable(layer.wish, cut, grid) for layer, cut in zip(layers, slices, strict=True)], axis=0)]
+    dots = grid[
+        np.all([_acceptable(layer.function, cut, grid) for layer, cut in zip(layers, slices, strict=True)], axis=0)
+    ]
     add_xy(page, chart, "Acceptable", *(centres + halves * dots).T, points=marker(_DOT, size=3))
     labelled = [held[list(pair)]] if marked else []
     for place, colour, level, dash, line in lines:
@@ -103,23 +105,26 @@ class _Slice(NamedTuple):
         return conic_lines(self.on_its_scale, level, self.inside, float(self.region.reach.max()))
 
 
-def _levels(wish: Wish | None, values: Floats) -> list[tuple[float, str]]:
+def _levels(function: DesirabilityFunction | None, values: Floats) -> list[tuple[float, str]]:
     """The values to draw, each with its kind of line."""
     values = values[np.isfinite(values)]
     if not len(values) or np.ptp(values) <= 1e-12 * np.abs(values).max():
         return []
     span = float(np.ptp(values))
     least, most = values.min() + span / 100, values.max() - span / 100  # a line nearer the ends only clips a corner
-    wished = [*((limit, "solid") for limit in wish.limits), (wish.target, "dash")] if wish else []
-    if any(least < level < most for level, _ in wished):
-        return wished
+    with_goals = [*((limit, "solid") for limit in function.limits), (function.target, "dash")] if function else []
+    if any(least < level < most for level, _ in with_goals):
+        return with_goals
     step = round_step(span / 4)
     rounded = np.arange(np.ceil(least / step), most / step) * step
-    return [*wished, *((level, "round_dot" if wish else "solid") for level in rounded.tolist() or [(least + most) / 2])]
+    return [
+        *with_goals,
+        *((level, "round_dot" if function else "solid") for level in rounded.tolist() or [(least + most) / 2]),
+    ]
 
 
-def _acceptable(wish: Wish | None, cut: _Slice, points: Floats) -> list[bool]:
-    return [wish is not None and wish.desirability(value) > 0 for value in cut.in_own_units(points).tolist()]
+def _acceptable(function: DesirabilityFunction | None, cut: _Slice, points: Floats) -> list[bool]:
+    return [function is not None and function.desirability(value) > 0 for value in cut.in_own_units(points).tolist()]
 
 
 def _clearest(line: Floats, labelled: list[Floats], reach: Floats) -> int:

@@ -149,8 +149,8 @@ def test_canonical_analysis_agrees_with_a_refit_in_the_turned_coordinates():
 
     model = fit(experiment, QUADRATIC)
     ours = canonical(model, [0, 1, 2], np.zeros(3))
-    assert ours.bends == pytest.approx(bends)
-    assert model.standard_errors(ours.bend_loads)[0] == pytest.approx(turned.bse[NAMES[6:]].to_numpy())
+    assert ours.eigenvalues == pytest.approx(bends)
+    assert model.standard_errors(ours.eigenvalue_loads)[0] == pytest.approx(turned.bse[NAMES[6:]].to_numpy())
     assert model.standard_errors(ours.slope_loads)[0] == pytest.approx(turned.bse[NAMES[:3]].to_numpy())
     assert ours.stationary_point([0, 1, 2]) == pytest.approx(np.linalg.solve(matrix, -b[NAMES[:3]] / 2))
 

@@ -5,7 +5,7 @@ from itertools import combinations, product
 import numpy as np
 import pytest
 
-from xl_twolevel.stats.model.desirability import Ramps, Wish
+from xl_twolevel.stats.model.desirability import DesirabilityFunction, Ramps
 from xl_twolevel.stats.model.desirability_search import SearchSpace, most_desirable
 
 GRID = np.array(list(product(*[np.linspace(-1, 1, 31)] * 3, (-1, 1))))
@@ -21,7 +21,7 @@ def problem(seed):
         pairs = [x[:, i] * x[:, j] for i, j in combinations(range(4), 2)]
         return np.column_stack([x, *pairs, x[:, :3] ** 2 * (seed % 2)]) @ coefficients
 
-    wishes = []
+    functions = []
     for value in responses(GRID[random.integers(len(GRID))][None])[0]:
         width, weight = random.choice([0.02, 0.3, 3]), random.choice([1, 1, 3])
         kinds = [
@@ -29,24 +29,24 @@ def problem(seed):
             (None, value - 2, value + width),
             (value - width, value, value + 0.1),
         ]
-        wishes.append(Wish(*kinds[random.integers(3)], weight))
-    return responses, wishes
+        functions.append(DesirabilityFunction(*kinds[random.integers(3)], weight))
+    return responses, functions
 
 
-def overall(y, wishes):
+def overall(y, functions):
     total = np.ones(len(y))
-    for values, wish in zip(y.T, wishes, strict=True):
-        points = [(at, d) for at, d in ((wish.low, 0), (wish.target, 1), (wish.high, 0)) if at is not None]
-        total *= np.interp(values, *zip(*points, strict=True)) ** wish.importance
-    return total ** (1 / sum(wish.importance for wish in wishes))
+    for values, function in zip(y.T, functions, strict=True):
+        points = [(at, d) for at, d in ((function.low, 0), (function.target, 1), (function.high, 0)) if at is not None]
+        total *= np.interp(values, *zip(*points, strict=True)) ** function.importance
+    return total ** (1 / sum(function.importance for function in functions))
 
 
 def shortfall(seed):
-    responses, wishes = problem(seed)
-    x = most_desirable(responses, Ramps(wishes), SearchSpace(4, [0, 1, 2], [3], {}))
+    responses, functions = problem(seed)
+    x = most_desirable(responses, Ramps(functions), SearchSpace(4, [0, 1, 2], [3], {}))
     assert np.abs(x).max() <= 1
     assert abs(x[3]) == 1
-    return overall(responses(GRID), wishes).max() - overall(responses(x[None]), wishes)[0]
+    return overall(responses(GRID), functions).max() - overall(responses(x[None]), functions)[0]
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -56,5 +56,7 @@ def test_no_point_of_a_grid_does_better(seed):
 
 def test_more_switches_than_can_be_listed():
     slopes = np.random.default_rng(0).normal(size=(20, 1))
-    x = most_desirable(lambda x: x @ slopes, Ramps([Wish(10, 99, None)]), SearchSpace(20, [], range(20), {}))
+    x = most_desirable(
+        lambda x: x @ slopes, Ramps([DesirabilityFunction(10, 99, None)]), SearchSpace(20, [], range(20), {})
+    )
     assert x.tolist() == np.sign(slopes[:, 0]).tolist()

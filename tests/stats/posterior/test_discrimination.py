@@ -65,7 +65,7 @@ def test_the_search_finds_the_best_of_all_designs():
 
 def test_each_rival_is_a_posterior_fit_of_its_own_terms():
     experiment = read(paper("bicycle_first")).select()
-    found = leading_rivals(conclude(experiment, Options(transform="none", keep_suspect=True)).beliefs.on_its_scale)
+    found = leading_rivals(conclude(experiment, Options(transform="none", keep_suspect=True)).posterior.on_its_scale)
     z = experiment.y / np.ptp(experiment.y)
     real = found.means[0] != 0
     matrix = columns(found.terms, experiment.x)[:, real]
@@ -77,5 +77,5 @@ def test_each_rival_is_a_posterior_fit_of_its_own_terms():
 def test_many_factors_keep_the_search_small():
     x = saturated(6)
     y = 50 + 3 * x[:, 0] + 3 * x[:, 1] + 2 * x[:, 0] * x[:, 1] + np.random.default_rng(0).normal(size=64)
-    found = leading_rivals(conclude(read(sheet(x, y)).select(), Options()).beliefs.on_its_scale)
+    found = leading_rivals(conclude(read(sheet(x, y)).select(), Options()).posterior.on_its_scale)
     assert (most_discriminating(found, 4, x[0]) != x[0]).any(axis=0).sum() <= 20

@@ -42,7 +42,7 @@ def test_the_evidence_is_the_density_of_the_data_with_the_block_levels_and_sigma
     ours, theirs = [], []
     for columns, error, (place, power) in product([[], [0], [0, 1, 3, 9]], (0, 1), enumerate((1, 0.5, 0, -1))):
         solution = evidence.solve(explanations(evidence, [columns], error=error))
-        ours.append(evidence.log_base[error] - solution.log_volume[0] - 7 * np.log(solution.ss[0, place]))
+        ours.append(evidence.log_base[error] - solution.log_determinant_ratio[0] - 7 * np.log(solution.ss[0, place]))
         covariance = np.diag(3.0 ** (experiment.x[:, 2] * error))
         covariance += matrix[:, columns] * evidence.sizes.variances[1, columns] @ matrix[:, columns].T
         z = stats.boxcox(y, power) / stats.gmean(y) ** (power - 1) @ contrasts

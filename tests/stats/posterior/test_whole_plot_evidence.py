@@ -32,7 +32,7 @@ def test_the_evidence_is_the_density_with_a_shared_error_in_each_plot():
         for columns in ([], [0], [0, 1, 3, 9]):
             some = explanations(evidence, [columns], error=place)
             solution = evidence.solve(some)
-            ours.append(evidence.log_base[place] - solution.log_volume[0] - 7 * np.log(solution.ss[0, 0]))
+            ours.append(evidence.log_base[place] - solution.log_determinant_ratio[0] - 7 * np.log(solution.ss[0, 0]))
             variances = evidence.sizes.variances[evidence.sizes.rows(some.size, some.error)[0], columns]
             covariance = np.diag(error.variance_at(X)) + error.plot_variance * SHARED
             covariance = contrasts.T @ (covariance + matrix[:, columns] * variances @ matrix[:, columns].T) @ contrasts

@@ -9,7 +9,7 @@ from ...experiment.experiment import Experiment
 from ...stats import tuning
 from ...stats.posterior.predictive import Predictor
 from ...stats.posterior.weighing import is_replicated
-from .response_posterior import Beliefs, far_outside
+from .response_posterior import ResponsePosterior, far_outside
 
 _DEFAULT_ALPHA = 0.05
 _ROUNDING_STEPS = 2  # a run that is off by no more than this may only have been rounded
@@ -51,90 +51,92 @@ class BadRuns:
         return experiment.with_y(y)
 
 
-def settle_runs(suspicion: Beliefs, beliefs: Beliefs, alpha: float, kept: bool) -> BadRuns:
-    """`suspicion` names the bad runs. `beliefs` is the same, unless the user has said to trust them."""
-    experiment = beliefs.experiment
+def settle_runs(suspicion: ResponsePosterior, posterior: ResponsePosterior, alpha: float, kept: bool) -> BadRuns:
+    """`suspicion` names the bad runs. `posterior` is the same, unless the user has said to trust them."""
+    experiment = posterior.experiment
     bad, tied = accused(suspicion, alpha)
 
     def estimates(runs: list[int]) -> tuple[Estimate, ...]:
-        return tuple(_estimate(beliefs.predictor, experiment, run, alpha) for run in runs[:_MOST_ESTIMATED])
+        return tuple(_estimate(posterior.predictor, experiment, run, alpha) for run in runs[:_MOST_ESTIMATED])
 
     missing = np.flatnonzero(experiment.missing).tolist()
     outside = np.flatnonzero(far_outside(experiment) & ~experiment.missing).tolist()
     return BadRuns(bad, kept, () if kept else tied, estimates(missing), estimates(outside))
 
 
-def accused(beliefs: Beliefs, alpha: float) -> tuple[tuple[Estimate, ...], tuple[int, ...]]:
+def accused(posterior: ResponsePosterior, alpha: float) -> tuple[tuple[Estimate, ...], tuple[int, ...]]:
     """The runs to call bad; and any among which one is bad, when the data cannot say which."""
-    chances = beliefs.run_probabilities
+    chances = posterior.run_probabilities
     ranked = sorted(chances, key=lambda run: -round(chances[run], 9))
     named: list[int] = []
     for run in ranked:
-        if chances[run] <= _limit(beliefs, run, alpha) or any(_alternatives(beliefs, run, other) for other in named):
+        if chances[run] <= _limit(posterior, run, alpha) or any(
+            _alternatives(posterior, run, other) for other in named
+        ):
             continue
-        twin = (beliefs.experiment.x[ranked] == beliefs.experiment.x[run]).all(axis=1)
+        twin = (posterior.experiment.x[ranked] == posterior.experiment.x[run]).all(axis=1)
         margins = np.where(twin, _TWIN_LIKELIER, _CLEARLY_LIKELIER)
         near = [other for other, margin in zip(ranked, margins, strict=True) if margin * chances[other] > chances[run]]
         rivals = [other for other in near if other != run]
-        if not any(_alternatives(beliefs, run, other) for other in rivals):
+        if not any(_alternatives(posterior, run, other) for other in rivals):
             named.append(run)
-    proposals = [_proposal(beliefs, run, alpha) for run in named]
-    beyond_rounding = _ROUNDING_STEPS * beliefs.recording.step
-    bad = tuple(each for each in proposals if abs(beliefs.experiment.y[each.run] - each.value) > beyond_rounding)
-    return bad, _tied(beliefs, [run for run in ranked if run not in named and run not in beliefs.set_aside])
+    proposals = [_proposal(posterior, run, alpha) for run in named]
+    beyond_rounding = _ROUNDING_STEPS * posterior.recording.step
+    bad = tuple(each for each in proposals if abs(posterior.experiment.y[each.run] - each.value) > beyond_rounding)
+    return bad, _tied(posterior, [run for run in ranked if run not in named and run not in posterior.set_aside])
 
 
-def _limit(beliefs: Beliefs, run: int, alpha: float) -> float:
+def _limit(posterior: ResponsePosterior, run: int, alpha: float) -> float:
     """The rate of false accusations goes about inversely with the odds that are asked for."""
     usual = tuning.BAD_RUN
-    if is_replicated(beliefs.experiment):
+    if is_replicated(posterior.experiment):
         usual = tuning.REPLICATED_BAD_RUN
-    elif beliefs.recording.counts and beliefs.scale.transform:  # no scale makes counts both additive and even
+    elif posterior.recording.counts and posterior.scale.transform:  # no scale makes counts both additive and even
         usual = tuning.COUNT_BAD_RUN
-    if beliefs.experiment.whole_plots is not None:
+    if posterior.experiment.whole_plots is not None:
         usual = max(usual, tuning.SPLIT_PLOT_BAD_RUN)
-    if beliefs.posterior.candidates.probed:
+    if posterior.joint.candidates.probed:
         usual = max(usual, tuning.SURFACE_BAD_RUN)
-    if run not in beliefs.set_aside and not _leaves_effects(beliefs, run):
+    if run not in posterior.set_aside and not _leaves_effects(posterior, run):
         usual = max(usual, tuning.LONE_BAD_RUN)
     odds = usual / (1 - usual) * _DEFAULT_ALPHA / alpha
     return odds / (1 + odds)
 
 
-def _leaves_effects(beliefs: Beliefs, run: int) -> bool:
+def _leaves_effects(posterior: ResponsePosterior, run: int) -> bool:
     """Whether some term is probably real if this run is bad."""
-    posterior = beliefs.posterior
-    without_it = posterior.given(posterior.faults[:, posterior.suspects.index(run)])
-    return bool((without_it.column_probabilities[: len(posterior.candidates.terms)] > tuning.POSSIBLE_TERM).any())
+    joint = posterior.joint
+    without_it = joint.given(joint.faults[:, joint.suspects.index(run)])
+    return bool((without_it.column_probabilities[: len(joint.candidates.terms)] > tuning.POSSIBLE_TERM).any())
 
 
-def _alternatives(beliefs: Beliefs, run: int, other: int) -> bool:
+def _alternatives(posterior: ResponsePosterior, run: int, other: int) -> bool:
     """Whether either run's being bad would clear the other, as with two replicates that disagree."""
-    if run in beliefs.set_aside or other in beliefs.set_aside:
+    if run in posterior.set_aside or other in posterior.set_aside:
         return False
-    posterior, chances = beliefs.posterior, beliefs.run_probabilities
-    places = [posterior.suspects.index(run), posterior.suspects.index(other)]
-    return posterior.probability(posterior.faults[:, places].all(axis=1)) < min(chances[run], chances[other]) / 2
+    joint, chances = posterior.joint, posterior.run_probabilities
+    places = [joint.suspects.index(run), joint.suspects.index(other)]
+    return joint.probability(joint.faults[:, places].all(axis=1)) < min(chances[run], chances[other]) / 2
 
 
-def _tied(beliefs: Beliefs, unnamed: list[int]) -> tuple[int, ...]:
-    chances, posterior = beliefs.run_probabilities, beliefs.posterior
+def _tied(posterior: ResponsePosterior, unnamed: list[int]) -> tuple[int, ...]:
+    chances, joint = posterior.run_probabilities, posterior.joint
     leading = [run for run in unnamed if _TWIN_LIKELIER * chances[run] > chances[unnamed[0]]]
     if not 2 <= len(leading) <= _MOST_TIED:
         return ()
-    places = [posterior.suspects.index(run) for run in leading]
-    if posterior.probability(posterior.faults[:, places].any(axis=1)) < _SOME_RUN_IS_BAD:
+    places = [joint.suspects.index(run) for run in leading]
+    if joint.probability(joint.faults[:, places].any(axis=1)) < _SOME_RUN_IS_BAD:
         return ()
     return tuple(sorted(leading))
 
 
-def _proposal(beliefs: Beliefs, run: int, alpha: float) -> Estimate:
+def _proposal(posterior: ResponsePosterior, run: int, alpha: float) -> Estimate:
     """What the run should have given, if it is bad."""
-    posterior, predictor = beliefs.posterior, beliefs.predictor
-    if run not in beliefs.set_aside:
-        predictor = Predictor(posterior.given(posterior.faults[:, posterior.suspects.index(run)]), beliefs.recording)
-    probability = None if beliefs.classical else beliefs.run_probabilities[run]
-    return _estimate(predictor, beliefs.experiment, run, alpha)._replace(probability=probability)
+    joint, predictor = posterior.joint, posterior.predictor
+    if run not in posterior.set_aside:
+        predictor = Predictor(joint.given(joint.faults[:, joint.suspects.index(run)]), posterior.recording)
+    probability = None if posterior.classical else posterior.run_probabilities[run]
+    return _estimate(predictor, posterior.experiment, run, alpha)._replace(probability=probability)
 
 
 def _estimate(predictor: Predictor, experiment: Experiment, run: int, alpha: float) -> Estimate:

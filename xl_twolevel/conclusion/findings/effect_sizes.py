@@ -9,7 +9,7 @@ from ...experiment.model_terms import ModelTerm
 from ...stats.effects import estimate_effects
 from ...stats.model.fit import Fit
 from .chosen_terms import ChosenTerms, Verdict
-from .response_posterior import Beliefs
+from .response_posterior import ResponsePosterior
 
 
 @dataclass(frozen=True)
@@ -36,18 +36,18 @@ class EffectSizes:
         return sorted(terms, key=lambda term: -abs(self.effects.get(term, 0.0)))
 
 
-def effect_sizes(beliefs: Beliefs, terms: ChosenTerms, fit: Fit) -> EffectSizes:
+def effect_sizes(posterior: ResponsePosterior, terms: ChosenTerms, fit: Fit) -> EffectSizes:
     """Least squares, without the bad runs. A named term that the fit cannot hold gets its posterior mean."""
-    unit, polynomial = beliefs.scale.unit, fit.polynomial
+    unit, polynomial = posterior.scale.unit, fit.polynomial
     if absent := [each.term for each in terms.named if each.term not in polynomial]:
-        means, _ = beliefs.predictor.mean_surface()
+        means, _ = posterior.predictor.mean_surface()
         polynomial |= {term: means[term] * unit for term in absent}
     effects = {term: value * (2 if isinstance(term, Term) else 1) for term, value in polynomial.items() if term}
-    noise = beliefs.predictor.noise * abs(unit)
+    noise = posterior.predictor.noise * abs(unit)
     error, plot_error = 2 * noise / float(np.sqrt(len(fit.y))), 0.0
     if fit.split is not None:
         plots = int(fit.split.plots.max()) + 1
-        plot_error = float(np.hypot(error, 2 * beliefs.predictor.plot_noise * unit / np.sqrt(plots)))
+        plot_error = float(np.hypot(error, 2 * posterior.predictor.plot_noise * unit / np.sqrt(plots)))
     return EffectSizes(polynomial[Term()], effects, error, plot_error)
 
 

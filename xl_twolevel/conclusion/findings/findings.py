@@ -15,7 +15,7 @@ from ..models.selection import Model
 from .bad_runs import BadRuns
 from .bends_and_scatter import Scatter
 from .chosen_terms import ChosenTerms
-from .response_posterior import Beliefs
+from .response_posterior import ResponsePosterior
 
 _CENTRAL = 0.15, 0.85  # the part of the predictive distribution in which the equation's value is a fair summary
 
@@ -32,7 +32,7 @@ class Expected(NamedTuple):
 class Findings:
     """Everything that advice rests on."""
 
-    beliefs: Beliefs
+    posterior: ResponsePosterior
     runs: BadRuns
     terms: ChosenTerms
     model: Model  # least squares on the chosen scale, without the bad runs
@@ -42,7 +42,7 @@ class Findings:
     @property
     def recorded(self) -> Experiment:
         """The experiment with the response in its own units."""
-        return self.beliefs.experiment
+        return self.posterior.experiment
 
     @property
     def sound_values(self) -> Floats:
@@ -53,16 +53,16 @@ class Findings:
     @property
     def is_blocked(self) -> bool:
         """Whether predictions average over blocks. One that holds only runs along a path does not count."""
-        return len(self.beliefs.posterior.evidence.blocks) > 1
+        return len(self.posterior.joint.evidence.blocks) > 1
 
     @cached_property
     def predictor(self) -> Predictor:
         """Once the response is said to bend, predictions take that as known."""
         if not self.bends:
-            return self.beliefs.predictor
-        posterior = self.beliefs.posterior
-        curved = posterior.given(posterior.explanations.chosen[:, posterior.candidates.curvature.start])
-        return Predictor(curved, self.beliefs.recording)
+            return self.posterior.predictor
+        joint = self.posterior.joint
+        curved = joint.given(joint.explanations.chosen[:, joint.candidates.curvature.start])
+        return Predictor(curved, self.posterior.recording)
 
     def expected(self, x: Floats, free: Collection[int], alpha: float, runs: float = 1) -> Expected:
         """For the mean of some runs at coded settings, where a `free` factor is 0 and may be at either level.
@@ -70,7 +70,7 @@ class Findings:
         The range comes from all the plausible explanations. The value is that of the model's equation, so that the
         user can check it, unless that is impossible or far from the middle of the range; then it is the median.
         """
-        y, recording = self.recorded.y[self.beliefs.posterior.rows], self.beliefs.recording
+        y, recording = self.recorded.y[self.posterior.joint.rows], self.posterior.recording
         if not np.ptp(y):
             return Expected(float(y[0]), float(y[0]), float(y[0]))
         one_run = self.predictor.at(x, free)

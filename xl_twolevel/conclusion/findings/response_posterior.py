@@ -42,56 +42,56 @@ class Premises:
 
 
 @dataclass(frozen=True, eq=False)
-class Beliefs:
+class ResponsePosterior:
     """The posterior for a response in its own units. Runs are positions in the experiment."""
 
     experiment: Experiment
     recording: Recording
-    posterior: JointPosterior
+    joint: JointPosterior
     set_aside: dict[int, float]  # runs so plainly bad that the rest were weighed without them, and how probably
     classical: bool = False  # the data are plentiful, so tests chose one explanation and there are no probabilities
 
     @property
     def scale_place(self) -> int:
         """Which of the scales to state the conclusion on: the first, if it is plausible, or else the likeliest."""
-        chances = self.posterior.scale_probabilities
+        chances = self.joint.scale_probabilities
         return 0 if chances[0] > tuning.RECORDED_SCALE else int(chances.argmax())
 
     @property
     def scale(self) -> Scale:
         """That scale."""
-        return self.posterior.evidence.scales[self.scale_place]
+        return self.joint.evidence.scales[self.scale_place]
 
     @cached_property
     def on_its_scale(self) -> JointPosterior:
         """The posterior given that scale. Terms are judged by it, since an interaction is real only on some scale."""
-        return self.posterior.on_scale(self.scale_place)
+        return self.joint.on_scale(self.scale_place)
 
     @cached_property
     def predictor(self) -> Predictor:
         """For predictions that average over everything."""
-        return Predictor(self.posterior, self.recording)
+        return Predictor(self.joint, self.recording)
 
     @cached_property
     def run_probabilities(self) -> dict[int, float]:
         """That each run is bad, over all the scales. Of a large experiment, only the worst runs are here."""
-        probabilities = (self.posterior.weights.sum(axis=1) @ self.posterior.faults).clip(max=1)
-        return dict(zip(self.posterior.suspects, probabilities.tolist(), strict=True)) | self.set_aside
+        probabilities = (self.joint.weights.sum(axis=1) @ self.joint.faults).clip(max=1)
+        return dict(zip(self.joint.suspects, probabilities.tolist(), strict=True)) | self.set_aside
 
 
 @lru_cache(maxsize=8)  # the reader hands the same experiment to each formula on a range
-def weigh_explanations(experiment: Experiment, premises: Premises) -> Beliefs:
+def weigh_explanations(experiment: Experiment, premises: Premises) -> ResponsePosterior:
     """A gross mistake would sway the choice of scale, or rule out the logarithm, so it is set aside once found."""
     used = _usable(experiment)
     used[list(premises.left_out)] = False
     if used.sum() > MOST_RUNS_WEIGHED or _too_much_is_real(experiment, used, premises):
         return _by_tests(experiment, used, premises)
     set_aside: dict[int, float] = {}
-    beliefs = _weigh(experiment, used, premises)
-    while len(set_aside) < _MOST_BLUNDERS and (blunder := _blunder(beliefs)) is not None:
-        set_aside[blunder], used[blunder] = beliefs.run_probabilities[blunder], False
-        beliefs = _weigh(experiment, used, premises)
-    return replace(beliefs, set_aside=set_aside)
+    posterior = _weigh(experiment, used, premises)
+    while len(set_aside) < _MOST_BLUNDERS and (blunder := _blunder(posterior)) is not None:
+        set_aside[blunder], used[blunder] = posterior.run_probabilities[blunder], False
+        posterior = _weigh(experiment, used, premises)
+    return replace(posterior, set_aside=set_aside)
 
 
 def far_outside(experiment: Experiment) -> Bools:
@@ -119,27 +119,27 @@ def _scales(experiment: Experiment, used: Bools, premises: Premises) -> tuple[Re
     return recording, plausible_scales(y, recording)
 
 
-def _weigh(experiment: Experiment, used: Bools, premises: Premises) -> Beliefs:
+def _weigh(experiment: Experiment, used: Bools, premises: Premises) -> ResponsePosterior:
     progress(f"Weighing the explanations of {experiment.response}")
     recording, scales = _scales(experiment, used, premises)
     terms = possible_terms(experiment) if premises.terms is None else premises.terms
     if premises.terms is None and not (experiment.kinds[used] == RunKind.AXIAL).any():  # they may not be made yet
         terms = [term for term in terms if not isinstance(term, Square)]
-    posterior = weigh(experiment, np.flatnonzero(used), scales, terms, premises.sigma, premises.trusted)
-    return Beliefs(experiment, recording, posterior, {})
+    joint = weigh(experiment, np.flatnonzero(used), scales, terms, premises.sigma, premises.trusted)
+    return ResponsePosterior(experiment, recording, joint, {})
 
 
-def _by_tests(experiment: Experiment, used: Bools, premises: Premises) -> Beliefs:
+def _by_tests(experiment: Experiment, used: Bools, premises: Premises) -> ResponsePosterior:
     recording, scales = _scales(experiment, used, premises)
-    posterior, bad = by_classical_tests(experiment, used, recording, scales, premises.sigma, premises.trusted)
-    return Beliefs(experiment, recording, posterior, dict.fromkeys(bad, 1.0), classical=True)
+    joint, bad = by_classical_tests(experiment, used, recording, scales, premises.sigma, premises.trusted)
+    return ResponsePosterior(experiment, recording, joint, dict.fromkeys(bad, 1.0), classical=True)
 
 
-def _blunder(beliefs: Beliefs) -> int | None:
+def _blunder(posterior: ResponsePosterior) -> int | None:
     """The run that is most probably off by dozens of standard deviations, if one is."""
-    posterior = beliefs.posterior
-    chances = posterior.column_probabilities[posterior.candidates.blunders]
+    joint = posterior.joint
+    chances = joint.column_probabilities[joint.candidates.blunders]
     if not len(chances) or chances.max() < 0.5:
         return None
-    run = posterior.suspects[int(chances.argmax())]
-    return run if beliefs.run_probabilities[run] > _SURELY_BAD else None
+    run = joint.suspects[int(chances.argmax())]
+    return run if posterior.run_probabilities[run] > _SURELY_BAD else None

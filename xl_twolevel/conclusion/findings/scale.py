@@ -6,7 +6,7 @@ from ...errors import TwoLevelError
 from ...experiment.experiment import Experiment
 from ...experiment.transform import Transform
 from ..options import Options
-from .response_posterior import Beliefs, Premises
+from .response_posterior import Premises, ResponsePosterior
 
 AUTOMATIC = "auto"
 _FAR_BETTER = 0.9
@@ -42,10 +42,10 @@ def premises_of(asked: Experiment, options: Options) -> Premises:
     return Premises(named or bool(asked.transform or options.sigma), asked.transform, options.sigma)
 
 
-def choose_scale(beliefs: Beliefs, unfixed: Beliefs, premises: Premises) -> ChosenScale:
+def choose_scale(posterior: ResponsePosterior, unfixed: ResponsePosterior, premises: Premises) -> ChosenScale:
     """The likeliest scale, or the user's. `unfixed` is what the data say when no scale is named."""
     if not premises.scale_fixed:
-        return ChosenScale(beliefs.scale.transform, _probability(beliefs), fixed=False)
+        return ChosenScale(posterior.scale.transform, _probability(posterior), fixed=False)
     other = unfixed.scale.transform
     same = _kind(other) == _kind(premises.transform)
     convincing = unfixed.classical or _chance_of(unfixed, premises.transform) < 1 - _FAR_BETTER
@@ -57,11 +57,11 @@ def _kind(transform: Transform | None) -> tuple[float | None, float | None]:
     return (transform.power, transform.top) if transform else (None, None)
 
 
-def _probability(beliefs: Beliefs) -> float | None:
-    return None if beliefs.classical else min(float(beliefs.posterior.scale_probabilities[beliefs.scale_place]), 1.0)
+def _probability(posterior: ResponsePosterior) -> float | None:
+    return None if posterior.classical else min(float(posterior.joint.scale_probabilities[posterior.scale_place]), 1.0)
 
 
-def _chance_of(beliefs: Beliefs, transform: Transform | None) -> float:
+def _chance_of(posterior: ResponsePosterior, transform: Transform | None) -> float:
     """1 for a scale that was not among those weighed, since nothing is known against it."""
-    pairs = zip(beliefs.posterior.evidence.scales, beliefs.posterior.scale_probabilities.tolist(), strict=True)
+    pairs = zip(posterior.joint.evidence.scales, posterior.joint.scale_probabilities.tolist(), strict=True)
     return next((chance for scale, chance in pairs if _kind(scale.transform) == _kind(transform)), 1.0)

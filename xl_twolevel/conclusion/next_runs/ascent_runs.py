@@ -55,7 +55,7 @@ def ascent_runs(conclusion: Conclusion, runs: int | None = None) -> AscentRuns:
     start[list(levels)] = list(levels.values())
 
     upwards = _should_rise(conclusion, start)
-    sign = 1 if upwards == (conclusion.beliefs.scale.unit > 0) else -1
+    sign = 1 if upwards == (conclusion.posterior.scale.unit > 0) else -1
     direction = _direction(conclusion, polynomial, levels, sign)
     first = _edge_along(plan, direction) + _FIRST_STEP
     step = _step(conclusion, polynomial, direction, first, count)
@@ -94,7 +94,7 @@ def _should_rise(conclusion: Conclusion, start: Floats) -> bool:
     goal, advice = conclusion.options.goal, conclusion.settings()
     if isinstance(goal, str):
         return goal == "max"
-    recording = conclusion.beliefs.recording
+    recording = conclusion.posterior.recording
     if not recording.least <= goal <= recording.most:
         raise TwoLevelError(f"{short(conclusion.recorded.response)} cannot reach {level_text(goal)}. Check the target.")
     if not isinstance(advice, str) and advice.reached:
@@ -140,7 +140,7 @@ def _step(
     conclusion: Conclusion, polynomial: dict[ModelTerm, float], direction: Floats, first: float, count: int
 ) -> float:
     """Shorter than usual if that puts the runs about a target."""
-    goal, scale = conclusion.options.goal, conclusion.beliefs.scale
+    goal, scale = conclusion.options.goal, conclusion.posterior.scale
     slope = float(_slopes(polynomial, np.zeros(len(direction))) @ direction)
     if isinstance(goal, str) or count == 1 or not slope:
         return _STEP

@@ -36,8 +36,8 @@ def _checked(found: Findings, trial: Trial, advice: Recommendation | str, alpha:
     as_advised = False
     if not isinstance(advice, str):
         as_advised = bool((np.delete(np.abs(x - advice.x), advice.unset) < _SAME_SETTING).all())
-    dust = 1e-9 * abs(expected.value)
-    if expected.lower - dust <= mean <= expected.upper + dust:
+    tolerance = 1e-9 * abs(expected.value)
+    if expected.lower - tolerance <= mean <= expected.upper + tolerance:
         return Confirmation(trial, mean, expected, "agrees", as_advised)
     verdict: Verdict = "unclear" if _fits_some_block(found, trial, alpha) else "disagrees"
     return Confirmation(trial, mean, expected, verdict, as_advised)
@@ -48,7 +48,7 @@ def _fits_some_block(found: Findings, trial: Trial, alpha: float) -> bool:
 
     Where those are shown to differ, it may also differ from their average as one more of their kind would.
     """
-    blocks = found.beliefs.posterior.evidence.blocks.tolist()
+    blocks = found.posterior.joint.evidence.blocks.tolist()
     if len(blocks) < 2:
         return False
     mean = np.array([trial.y.mean()])
@@ -59,7 +59,7 @@ def _fits_some_block(found: Findings, trial: Trial, alpha: float) -> bool:
     test = next(iter(found.model.anova.between), None)
     if test is None or test.p is None or test.p >= alpha:
         return False
-    scale = found.beliefs.scale
+    scale = found.posterior.scale
     levels = scale.z_at(np.array([mixture.quantiles([0.5])[0] for mixture in in_each]))
     margin = t_quantile(alpha, len(blocks) - 1) * levels.std(ddof=1) * np.sqrt(1 + 1 / len(blocks))
     return bool(abs(scale.z_at(mean)[0] - levels.mean()) < margin)

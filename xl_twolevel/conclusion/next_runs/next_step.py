@@ -88,7 +88,7 @@ def rival_pairs(terms: ChosenTerms) -> list[Pair]:
 def _to_settle(found: Findings, foldover: FoldoverAdvice | None) -> Addition | None:
     """Runs that answer an open question. Where many are open or the noise hides all, a few runs cannot do it."""
     terms, design = found.terms, found.recorded.design
-    if found.bends and len(found.beliefs.posterior.candidates.centred) > 1:
+    if found.bends and len(found.posterior.joint.candidates.centred) > 1:
         return "axial"
     doubts = {term for term, _ in rival_pairs(terms)}
     if design.fraction is None:  # partial aliases share a doubtful effect out among many terms
@@ -115,7 +115,7 @@ def _to_finish(
 
 def _slope_leads_on(found: Findings, settings: Recommendation | str) -> bool:
     """Whether the largest effect is the clear slope of a quantity, on a response that is not known to bend."""
-    if isinstance(settings, str) or found.bends or found.beliefs.posterior.candidates.squares:
+    if isinstance(settings, str) or found.bends or found.posterior.joint.candidates.squares:
         return False
     if not isinstance(settings.goal, str) and settings.reached:
         return False

@@ -25,13 +25,13 @@ class SeparatingRuns(AddedRuns):
 
 def separating_runs(conclusion: Conclusion, runs: int | None = None) -> SeparatingRuns:
     """Corners for a new block, by Meyer, Steinberg and Box's criterion."""
-    experiment, terms, posterior = conclusion.recorded, conclusion.terms, conclusion.beliefs.on_its_scale
+    experiment, terms, joint = conclusion.recorded, conclusion.terms, conclusion.posterior.on_its_scale
     if runs is not None and not 2 <= runs <= MOST_RUNS:
         raise TwoLevelError(
             f"Ask for 2 to {MOST_RUNS} separating runs: one alone would only measure its block's level, and for more "
             "a fold-over does better."
         )
-    pairs, rivals = rival_pairs(terms), leading_rivals(posterior)
+    pairs, rivals = rival_pairs(terms), leading_rivals(joint)
     possible = [each.term for each in terms.with_verdict("possible") if isinstance(each.term, Term)]
     in_doubt = pairs or possible or terms.undecided
     if not in_doubt or len(rivals.chances) < 2:
@@ -47,7 +47,7 @@ def separating_runs(conclusion: Conclusion, runs: int | None = None) -> Separati
         )
     corners = np.flatnonzero(experiment.factorial & ~experiment.missing)
     reference = experiment.aimed[corners[np.lexsort((*experiment.aimed[corners].T, experiment.y[corners]))[-1]]]
-    x = most_discriminating(rivals, runs or SEPARATING_RUNS, reference, posterior.candidates.hidden).astype(float)
+    x = most_discriminating(rivals, runs or SEPARATING_RUNS, reference, joint.candidates.hidden).astype(float)
 
     signs = experiment.aimed[corners[:1]]
     separated = [pair for pair in pairs if _are_parted(pair, signs, x)]

@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...design.arrays import Floats
-from ...stats.model.desirability import Ramps, Wish
+from ...stats.model.desirability import DesirabilityFunction, Ramps
 from ..models.forecast import forecast
 from ..steps import Conclusion
 from .expectations import expectations
 from .joint_surface import JointSurface
-from .response_goals import ResponseGoal, wish_of
+from .response_goals import ResponseGoal, desirability_function
 
 _MOST_SEARCHES = 4
 
@@ -22,19 +22,19 @@ class Outcome:
 
     conclusion: Conclusion
     goal: ResponseGoal
-    wish: Wish  # the goal with its blanks filled in
+    function: DesirabilityFunction  # the goal with its blanks filled in
     value: float
     limits: tuple[float, float] | None  # for one confirming run
 
     @property
     def desirability(self) -> float:
         """From 0, unacceptable, to 1, all that was asked."""
-        return self.wish.desirability(self.value)
+        return self.function.desirability(self.value)
 
     @property
     def at_risk(self) -> bool:
         """Whether one run may well fall beyond a limit that the user gave."""
-        given = [limit for limit in self.wish.limits if limit in (self.goal.low, self.goal.high)]
+        given = [limit for limit in self.function.limits if limit in (self.goal.low, self.goal.high)]
         return self.limits is not None and any(self.limits[0] < limit < self.limits[1] for limit in given)
 
 
@@ -60,7 +60,7 @@ class Compromise:
     @property
     def merit(self) -> float:
         """The overall desirability if that is above 0; otherwise a measure of how far off it is."""
-        ramps = Ramps([each.wish for each in self.outcomes])
+        ramps = Ramps([each.function for each in self.outcomes])
         return float(ramps.merit(np.array([[each.value for each in self.outcomes]]))[0])
 
     @property
@@ -86,31 +86,35 @@ class Compromise:
 def find_compromise(conclusions: Sequence[Conclusion], goals: Sequence[ResponseGoal]) -> Compromise:
     """There is one goal for each conclusion."""
     # 1. Fill in the blank limits from the sound runs.
-    wishes = {place: wish_of(goal, conclusions[place].sound_values) for place, goal in enumerate(goals)}
+    functions = {
+        place: desirability_function(goal, conclusions[place].sound_values) for place, goal in enumerate(goals)
+    }
 
     # 2. Search the equations, and predict there as TL_PREDICT does. Where an equation's value is not credible that
     #    gives another, so search again with the equations shifted to agree.
     surface, shifts = JointSurface(conclusions), np.zeros(len(goals))
     found: list[Compromise] = []
     for _ in range(_MOST_SEARCHES):
-        latest = [_predicted(surface, goals, wishes, x) for x in surface.best(wishes, shifts)]
+        latest = [_predicted(surface, goals, functions, x) for x in surface.best(functions, shifts)]
         found += latest
         needed = np.array([each.value for each in latest[0].outcomes]) - surface.value_at(latest[0].x)
-        widths = np.array([abs(wish.target - wish.limits[0]) for wish in wishes.values()])
+        widths = np.array([abs(function.target - function.limits[0]) for function in functions.values()])
         if (np.abs(needed - shifts) < 1e-6 * widths).all():
             break
         shifts = needed
     best = max(found, key=lambda each: round(each.merit, 9))
 
     # 3. If nothing is acceptable, find out why.
-    return best if best.merit > 0 else replace(best, conflict=_conflict(best, wishes))
+    return best if best.merit > 0 else replace(best, conflict=_conflict(best, functions))
 
 
-def _predicted(surface: JointSurface, goals: Sequence[ResponseGoal], wishes: dict[int, Wish], x: Floats) -> Compromise:
+def _predicted(
+    surface: JointSurface, goals: Sequence[ResponseGoal], functions: dict[int, DesirabilityFunction], x: Floats
+) -> Compromise:
     are_set = {*surface.used, *np.flatnonzero(x).tolist(), *(surface.centred if surface.at_centre(x) else ())}
     free = frozenset(range(len(x))) - are_set
     outcomes = [
-        Outcome(conclusion, goals[place], wishes[place], *_prediction(conclusion, x, free))
+        Outcome(conclusion, goals[place], functions[place], *_prediction(conclusion, x, free))
         for place, conclusion in enumerate(surface.conclusions)
     ]
     return Compromise(surface, x, free, tuple(outcomes))
@@ -127,32 +131,34 @@ def _prediction(conclusion: Conclusion, x: Floats, free: frozenset[int]) -> tupl
     return expected.value, expected.run_limits
 
 
-def _conflict(least_bad: Compromise, wishes: dict[int, Wish]) -> Conflict:
+def _conflict(least_bad: Compromise, functions: dict[int, DesirabilityFunction]) -> Conflict:
     """A goal that fails by itself; or else what is left after dropping each goal that the failure does not need."""
     surface, outcomes = least_bad.surface, least_bad.outcomes
 
     def acceptable(places: list[int]) -> bool:
-        values = surface.value_at(surface.best({place: wishes[place] for place in places})[0])
-        return all(wishes[place].desirability(values[place]) > 0 for place in places)
+        values = surface.value_at(surface.best({place: functions[place] for place in places})[0])
+        return all(functions[place].desirability(values[place]) > 0 for place in places)
 
     failing = [place for place, each in enumerate(outcomes) if not each.desirability]
-    group = next(([place] for place in failing if not acceptable([place])), list(wishes))
+    group = next(([place] for place in failing if not acceptable([place])), list(functions))
     for place in reversed(group.copy()):
         rest = [other for other in group if other != place]
         if rest and not acceptable(rest):
             group = rest
     blocked = next((place for place in group if place in failing), group[0])
-    others = {place: wishes[place] for place in group if place != blocked}
-    nearest = _nearest(surface, blocked, wishes[blocked], others)
+    others = {place: functions[place] for place in group if place != blocked}
+    nearest = _nearest(surface, blocked, functions[blocked], others)
     return Conflict(outcomes[blocked], tuple(outcomes[place] for place in others), nearest)
 
 
-def _nearest(surface: JointSurface, blocked: int, wish: Wish, others: dict[int, Wish]) -> float:
+def _nearest(
+    surface: JointSurface, blocked: int, function: DesirabilityFunction, others: dict[int, DesirabilityFunction]
+) -> float:
     """How near one response comes to its target while the others only stay within their limits."""
-    start = surface.value_at(surface.best(others or {blocked: wish})[0])[blocked]
-    reach = 2 * abs(start - wish.target) or 1.0
-    low = None if wish.low is None else wish.target - reach
-    high = None if wish.high is None else wish.target + reach
+    start = surface.value_at(surface.best(others or {blocked: function})[0])[blocked]
+    reach = 2 * abs(start - function.target) or 1.0
+    low = None if function.low is None else function.target - reach
+    high = None if function.high is None else function.target + reach
     within = {place: replace(other, importance=0.0) for place, other in others.items()}
-    x = surface.best({blocked: Wish(low, wish.target, high), **within})[0]
+    x = surface.best({blocked: DesirabilityFunction(low, function.target, high), **within})[0]
     return _prediction(surface.conclusions[blocked], x, frozenset())[0]

@@ -31,7 +31,7 @@ def expectations(conclusion: Conclusion, x: Floats) -> list[Expectation]:
     """For each row of coded settings. A factor that is NaN may be at either level."""
     predictor, alpha = conclusion.predictor, conclusion.options.alpha
     centred = list(predictor.evidence.candidates.centred)
-    tested = np.abs(conclusion.recorded.x[conclusion.beliefs.posterior.rows]).max(axis=0)
+    tested = np.abs(conclusion.recorded.x[conclusion.posterior.joint.rows]).max(axis=0)
     region = axial_region(conclusion.model.fit.experiment, conclusion.model.fit.used)
     found = []
     for done, row in enumerate(x):

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...design.arrays import Floats
-from ...stats.model.desirability import Ramps, Wish
+from ...stats.model.desirability import DesirabilityFunction, Ramps
 from ...stats.model.desirability_search import SearchSpace, most_desirable
 from ...stats.model.region import region_of
 from ...stats.posterior.candidates import centred_factors
@@ -40,8 +40,8 @@ class JointSurface:
         self._coefficients = np.array([[polynomial.get(term, 0.0) for polynomial in polynomials] for term in terms])
         self._bulges = np.array([fit.coefficients[fit.first_term - 1] if fit.curved else 0.0 for fit in fits])
         far = _FAR * np.array([np.nanmax(np.abs(each.recorded.y)) or 1 for each in conclusions])
-        self._least = np.maximum([each.beliefs.recording.least for each in conclusions], -far)
-        self._most = np.minimum([each.beliefs.recording.most for each in conclusions], far)
+        self._least = np.maximum([each.posterior.recording.least for each in conclusions], -far)
+        self._most = np.minimum([each.posterior.recording.most for each in conclusions], far)
 
     def values(self, x: Floats, at_centre: bool = False) -> Floats:
         """From points by coded factors to points by responses, in their own units."""
@@ -63,22 +63,22 @@ class JointSurface:
         """Each response at one point of the region."""
         return np.asarray(self.values(x[None], self.at_centre(x))[0])
 
-    def best(self, wishes: dict[int, Wish], shifts: Floats | float = 0.0) -> list[Floats]:
-        """The best settings for the wishes of these responses in each part of the region, the best of all first.
+    def best(self, functions: dict[int, DesirabilityFunction], shifts: Floats | float = 0.0) -> list[Floats]:
+        """The most desirable settings for these responses in each part of the region, the best of all first.
 
         `shifts` are added to the equations' values.
         """
-        ramps, places = Ramps(list(wishes.values())), list(wishes)
+        ramps, places = Ramps(list(functions.values())), list(functions)
 
-        def wished(x: Floats, at_centre: bool) -> Floats:
+        def with_goals(x: Floats, at_centre: bool) -> Floats:
             return (self.values(x, at_centre) + shifts)[:, places]
 
         def search(space: SearchSpace, at_centre: bool) -> Floats:
-            cube = most_desirable(lambda x: wished(self._stretched(x, space), at_centre), ramps, space)
+            cube = most_desirable(lambda x: with_goals(self._stretched(x, space), at_centre), ramps, space)
             return self._stretched(cube, space)
 
         found = [search(space, at_centre) for space, at_centre in self._spaces()]
-        return sorted(found, key=lambda x: -round(float(ramps.merit(wished(x[None], self.at_centre(x)))[0]), 9))
+        return sorted(found, key=lambda x: -round(float(ramps.merit(with_goals(x[None], self.at_centre(x)))[0]), 9))
 
     def _stretched(self, x: Floats, space: SearchSpace) -> Floats:
         """From the cube that is searched to the region that was tested, which axial runs make larger and rounder."""

@@ -49,7 +49,7 @@ class Recommendation:
 
 def recommend(found: Findings, goal: Goal, alpha: float) -> Recommendation:
     """The settings with the best expected response. Only a factor that is expected to gain next to nothing is free."""
-    predictor, hidden = found.predictor, hidden_factors(found.beliefs.experiment)
+    predictor, hidden = found.predictor, hidden_factors(found.posterior.experiment)
     surface = _holding(_surface(found, predictor), dict.fromkeys(hidden, 0.0))
     reasons = _reasons(found, surface, goal, predictor.noise, hidden)
     unset = {factor: 0.0 for factor, reason in enumerate(reasons) if reason in _UNSET}
@@ -93,7 +93,7 @@ def from_named_model(found: Findings, best: BestSettings) -> Recommendation:
             reasons.append("centre")
         else:
             reasons.append("matters" if factor in found.terms.factors else "better bet")
-    ends = found.beliefs.recording.least, found.beliefs.recording.most
+    ends = found.posterior.recording.least, found.posterior.recording.most
     predicted, *limits = np.clip([best.predicted, *(best.limits or ())], *ends).tolist()
     within = (limits[0], limits[1]) if limits else None
     tried = _was_tried(found, x, reasons)
@@ -102,7 +102,7 @@ def from_named_model(found: Findings, best: BestSettings) -> Recommendation:
 
 def _surface(found: Findings, predictor: Predictor) -> Surface:
     """The expected z, without the interactions that are too faint to be worth searching over."""
-    experiment = found.beliefs.experiment
+    experiment = found.posterior.experiment
     means, bulge = predictor.mean_surface()
     named = {each.term for each in found.terms.named}
     polynomial: dict[ModelTerm, float] = {Term(): means.pop(Term())}
@@ -149,7 +149,7 @@ def _reasons(found: Findings, surface: Surface, goal: Goal, noise: float, hidden
 
 def _on_target(found: Findings, target: float, levels: dict[int, float]) -> Optimum:
     """Many settings meet a target, so the model's equation may as well choose among them. The miss is in z."""
-    scale, recording = found.beliefs.scale, found.beliefs.recording
+    scale, recording = found.posterior.scale, found.posterior.recording
     surface = _holding(surface_of(found.model, found.bends), levels)
     z = float(scale.z_at(np.array([target]))[0])
     if not np.isfinite(z) or not recording.least <= target <= recording.most:
@@ -192,7 +192,7 @@ def _completed(
 
 
 def _was_tried(found: Findings, x: Floats, reasons: list[Reason]) -> bool:
-    experiment = found.runs.left_out_of(found.beliefs.experiment)
+    experiment = found.runs.left_out_of(found.posterior.experiment)
     are_set = [factor for factor, reason in enumerate(reasons) if reason not in _UNSET]
     matches = (np.abs(experiment.x[:, are_set] - x[are_set]) < 0.05).all(axis=1)
     return bool((matches & ~experiment.missing).any())

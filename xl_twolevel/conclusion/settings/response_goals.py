@@ -3,7 +3,7 @@
 from typing import Literal, NamedTuple
 
 from ...design.arrays import Floats
-from ...stats.model.desirability import Wish
+from ...stats.model.desirability import DesirabilityFunction
 from ...stats.model.optimum import Goal
 
 
@@ -26,7 +26,7 @@ class ResponseGoal(NamedTuple):
         return self.target
 
 
-def wish_of(goal: ResponseGoal, seen: Floats) -> Wish:
+def desirability_function(goal: ResponseGoal, seen: Floats) -> DesirabilityFunction:
     """A blank is the lowest or the highest of the values `seen`.
 
     Where that would not lie on its own side of the number that was given, it lies their whole range away from it.
@@ -45,11 +45,13 @@ def wish_of(goal: ResponseGoal, seen: Floats) -> Wish:
         target = high if target is None else target
         if target is None:
             target = most if low is None else above(low)
-        return Wish(below(target) if low is None else low, target, None, goal.importance)
+        return DesirabilityFunction(below(target) if low is None else low, target, None, goal.importance)
     if goal.kind == "min":
         target = low if target is None else target
         if target is None:
             target = least if high is None else below(high)
-        return Wish(None, target, above(target) if high is None else high, goal.importance)
+        return DesirabilityFunction(None, target, above(target) if high is None else high, goal.importance)
     assert target is not None
-    return Wish(below(target) if low is None else low, target, above(target) if high is None else high, goal.importance)
+    return DesirabilityFunction(
+        below(target) if low is None else low, target, above(target) if high is None else high, goal.importance
+    )

@@ -48,9 +48,12 @@ def surface_shape(model: Model, goal: Goal, alpha: float, x: Floats, predicted: 
 
     surface = _with_every_bend(model, factors)
     analysis = canonical(surface, factors, x)
-    bends, _ = _beyond_noise(surface, analysis, alpha)
-    sure_bends, slopes = _beyond_noise(surface, analysis, alpha / len(factors))
-    falling, rising = np.flatnonzero(sign * bends < 0).tolist(), np.flatnonzero(sign * sure_bends > 0).tolist()
+    eigenvalues, _ = _beyond_noise(surface, analysis, alpha)
+    sure_eigenvalues, slopes = _beyond_noise(surface, analysis, alpha / len(factors))
+    falling, rising = (
+        np.flatnonzero(sign * eigenvalues < 0).tolist(),
+        np.flatnonzero(sign * sure_eigenvalues > 0).tolist(),
+    )
     flat = [axis for axis in range(len(factors)) if axis not in falling + rising]
     region = region_of(experiment, model.fit.used)
 
@@ -87,11 +90,11 @@ def _with_every_bend(model: Model, factors: list[int]) -> Fit:
 
 
 def _beyond_noise(surface: Fit, analysis: Canonical, alpha: float) -> tuple[Floats, Floats]:
-    """The sign of each bend and of each slope; 0 for one that may be nothing."""
-    least = max(_NEGLIGIBLE * np.abs(analysis.bends).max(), 1e-9 * np.ptp(surface.y))
+    """The sign of each eigenvalue and of each slope; 0 for one that may be nothing."""
+    least = max(_NEGLIGIBLE * np.abs(analysis.eigenvalues).max(), 1e-9 * np.ptp(surface.y))
 
     def signs(values: Floats, loads: Loads) -> Floats:
         margins = np.fmax(surface.margin(loads, alpha), least)
         return np.sign(values) * (np.abs(values) > margins)
 
-    return signs(analysis.bends, analysis.bend_loads), signs(analysis.slopes, analysis.slope_loads)
+    return signs(analysis.eigenvalues, analysis.eigenvalue_loads), signs(analysis.slopes, analysis.slope_loads)

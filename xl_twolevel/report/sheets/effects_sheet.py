@@ -28,9 +28,9 @@ def write_effects(book: Book, name: str, study: Study, conclusion: Conclusion) -
     page = Page(book, name, f"Effects on {conclusion.model.fit.experiment.response}")
     page.paragraph(headline(conclusion), bold=True)
     explained = "An effect is the mean response at the high level less that at the low."
-    if conclusion.beliefs.posterior.candidates.squares:
+    if conclusion.posterior.joint.candidates.squares:
         explained += " That of a square, marked ^2, is how far the two levels lie above the middle."
-    if not conclusion.beliefs.classical:
+    if not conclusion.posterior.classical:
         explained += " Chance is the probability that it, or one of its aliases, is real."
     page.note(explained)
     marked, more = _effects_table(page, conclusion)
@@ -51,7 +51,7 @@ def _effects_table(page: Page, conclusion: Conclusion) -> tuple[list[str], list[
     }
     if is_logarithmic(conclusion):
         columns["Change %"] = [per_cent_change(conclusion, row.effect) if len(row.term) == 1 else None for row in rows]
-    if not conclusion.beliefs.classical:
+    if not conclusion.posterior.classical:
         columns["Chance"] = [row.probability for row in rows]
     columns["Verdict"] = [VERDICT_NAMES[row.verdict] if row.verdict else "blocks" for row in rows]
     columns[refit.MARK] = ["x" if row.term in in_model else "" for row in rows]

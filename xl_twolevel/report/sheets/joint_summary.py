@@ -8,7 +8,7 @@ from ...conclusion.settings.compromise import Compromise
 from ...conclusion.settings.joint_surface import JointSurface
 from ...design.arrays import Floats
 from ...design.terms import Term
-from ...tables.compromise_tables import wish_text
+from ...tables.compromise_tables import goal_limits_text
 from ...tables.table import Table
 from ...text import listed, sentences
 from ...workbook.book import ALERT_FILL
@@ -51,7 +51,8 @@ def write_together(page: Page, study: Study) -> None:
 
 def _outcomes(page: Page, compromise: Compromise) -> None:
     rows = [
-        [each.goal.response, *expected_texts(each), each.desirability, wish_text(each)] for each in compromise.outcomes
+        [each.goal.response, *expected_texts(each), each.desirability, goal_limits_text(each)]
+        for each in compromise.outcomes
     ]
     header = ("At the compromise", "Expect", "One run", "Desirability", "The goal as taken")
     page.table(Table.of_rows(header, rows), wide=header[-1], formats={"Desirability": "0.00"})
@@ -71,7 +72,9 @@ def _contours(page: Page, study: Study) -> None:
     held = compromise.x if compromise else np.zeros(len(surface.plan.factors))
     layers = [Overlaid(each.recorded.response, each.model.fit, None) for each in surface.conclusions]
     if compromise:
-        layers = [layer._replace(wish=each.wish) for layer, each in zip(layers, compromise.outcomes, strict=True)]
+        layers = [
+            layer._replace(function=each.function) for layer, each in zip(layers, compromise.outcomes, strict=True)
+        ]
     chart = overlaid_contours(
         page, layers, surface.region, pair, held, marked=bool(compromise and not compromise.conflict)
     )

@@ -60,8 +60,8 @@ def _runs(page: Page, conclusion: Conclusion) -> None:
     for each in (*runs.missing, *runs.bad):
         corrected[each.run] = each.value
     chances = np.full(len(experiment.y), np.nan)
-    if not conclusion.beliefs.classical:
-        chances[list(conclusion.beliefs.run_probabilities)] = list(conclusion.beliefs.run_probabilities.values())
+    if not conclusion.posterior.classical:
+        chances[list(conclusion.posterior.run_probabilities)] = list(conclusion.posterior.run_probabilities.values())
         chances[[each.run for each in runs.bad]] = [each.probability or np.nan for each in runs.bad]
 
     page.heading("The data, recorded and corrected")

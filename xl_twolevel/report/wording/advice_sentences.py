@@ -31,7 +31,7 @@ def response_text(conclusion: Conclusion, value: float, lower: float, upper: flo
     if not math.isfinite(value):
         return "infinity"
     noise = min((side for side in (value - lower, upper - value) if 0 < side < math.inf), default=0.0) / 2
-    recording = conclusion.beliefs.recording
+    recording = conclusion.posterior.recording
     room = min(value - recording.least, recording.most - value)  # so that a value near a limit is not rounded onto it
     return to_noise(value, min(noise, 2 * room) if room > 0 else noise)
 

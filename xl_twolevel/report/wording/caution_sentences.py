@@ -61,7 +61,7 @@ def _failed_checks(conclusion: Conclusion) -> list[str]:
     for check in conclusion.warnings():
         if check.kind == "drift":
             assert check.result  # only a check that was made can fail
-            direction = "rises" if check.result.statistic * conclusion.beliefs.scale.unit > 0 else "falls"
+            direction = "rises" if check.result.statistic * conclusion.posterior.scale.unit > 0 else "falls"
             response = conclusion.recorded.response
             lines.append(f"{response} {direction} as the runs go on. Look for wear, warming up or learning.")
         else:

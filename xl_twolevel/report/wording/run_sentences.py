@@ -91,7 +91,7 @@ def _consequence(conclusion: Conclusion) -> str:
     them = plural(len(conclusion.runs.bad), "it", "them")
     if conclusion.runs.kept:
         return f"As you asked, this report trusts {them}."
-    if conclusion.options.model or conclusion.beliefs.classical:
+    if conclusion.options.model or conclusion.posterior.classical:
         return f"The model is fitted without {them}."
     trusting = conclusion.terms_as_recorded()
     if _verdicts(trusting) == _verdicts(conclusion.terms):
@@ -112,7 +112,7 @@ def _is_worth_explaining(conclusion: Conclusion) -> bool:
     """The gap test raises so many false alarms that its word alone is left to the Outlier sheet."""
     opinions = conclusion.second_opinions
     test = opinions.screening.outlier
-    chance = sum(conclusion.beliefs.run_probabilities.get(run, 0.0) for run in opinions.other_suspects)
+    chance = sum(conclusion.posterior.run_probabilities.get(run, 0.0) for run in opinions.other_suspects)
     return chance > _WORTH_A_LOOK or bool(test and set(test.named) & set(opinions.other_suspects))
 
 
@@ -124,7 +124,7 @@ def other_suspects_sentence(conclusion: Conclusion) -> str:
     other_scale = conclusion.scale.better or (None if conclusion.scale.fixed else conclusion.scale.transform)
     if other_scale:
         return f"{start}, but the {other_scale.name} scale explains that. Nothing was corrected for it."
-    chance = sum(conclusion.beliefs.run_probabilities.get(run, 0.0) for run in runs)
+    chance = sum(conclusion.posterior.run_probabilities.get(run, 0.0) for run in runs)
     if chance > _WORTH_A_LOOK:
         return f"{start}. That is only {chance_text(chance)} likely, so nothing was corrected, but check the record."
     cause = "the real effects and ordinary noise explain" if conclusion.terms.named else "ordinary noise explains"

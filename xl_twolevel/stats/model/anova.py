@@ -11,7 +11,7 @@ from ...design.terms import columns
 from ...experiment.model_terms import ModelTerm, model_order
 from ...experiment.plot_structure import same_throughout
 from ..distributions import f_p_value
-from ..effects import rounding_dust, snap
+from ..effects import rounding_tolerance, snap
 from ..least_squares import LeastSquares, within
 from ..noise import pure_error
 from .fit import Fit
@@ -133,7 +133,7 @@ def _between_blocks(fit: Fit, units: Ints) -> tuple[Source, ...]:
     if not separable:
         return tuple(rows)
 
-    residual = snap(solver.residual(y), rounding_dust(fit.y))
+    residual = snap(solver.residual(y), rounding_tolerance(fit.y))
     sse, df = float(residual @ residual), fit.block_df - len(terms)
     adjusted_ss = solver.coefficients(y) ** 2 / np.diag(solver.inverse)
     for term, ss, part in zip(terms, adjusted_ss, share[share > 0], strict=True):

@@ -1,7 +1,7 @@
 """Canonical analysis: a quadratic surface, turned so that it bends along each axis alone (Box and Wilson 1951).
 
-With the axes taken as given, each bend and slope is a linear function of the coefficients, and so has a standard error.
-That is the same as refitting the model in the turned coordinates.
+With the axes taken as given, each eigenvalue and slope is a linear function of the coefficients, and so has a standard
+error. That is the same as refitting the model in the turned coordinates.
 """
 
 from collections.abc import Sequence
@@ -16,18 +16,18 @@ from .plot_errors import Loads
 
 @dataclass(frozen=True, eq=False)
 class Canonical:
-    """At a coded distance w from the centre along one axis, the response changes by slope * w + bend * w²."""
+    """At a coded distance w from the centre along one axis, the response changes by slope * w + eigenvalue * w²."""
 
     axes: Floats  # factors by axes; unit vectors
-    bends: Floats  # the eigenvalues, in ascending order
+    eigenvalues: Floats  # in ascending order
     slopes: Floats
-    bend_loads: Loads  # from which the fit gives standard errors
+    eigenvalue_loads: Loads  # from which the fit gives standard errors
     slope_loads: Loads
 
     def stationary_point(self, along: Sequence[int]) -> Floats:
         """The point nearest to the centre at which the surface is level along these axes."""
         places = list(along)
-        return np.asarray(self.axes[:, places] @ (-self.slopes[places] / (2 * self.bends[places])))
+        return np.asarray(self.axes[:, places] @ (-self.slopes[places] / (2 * self.eigenvalues[places])))
 
 
 def canonical(fit: Fit, factors: Sequence[int], others: Floats) -> Canonical:
@@ -39,10 +39,12 @@ def canonical(fit: Fit, factors: Sequence[int], others: Floats) -> Canonical:
     def slope_rows(directions: Floats) -> Floats:
         return (fit.rows_at(centre + directions) - fit.rows_at(centre - directions)) / 2
 
-    def bend_rows(directions: Floats) -> Floats:
+    def quadratic_rows(directions: Floats) -> Floats:
         return (fit.rows_at(centre + directions) + fit.rows_at(centre - directions)) / 2 - fit.rows_at(centre[None])
 
-    matrix = np.array([(bend_rows(step + steps) - bend_rows(step - steps)) @ fit.coefficients / 4 for step in steps])
-    bends, axes = np.linalg.eigh(matrix)
-    of_slopes, of_bends = slope_rows(axes.T @ steps), bend_rows(axes.T @ steps)
-    return Canonical(axes, bends, of_slopes @ fit.coefficients, fit.loads(of_bends), fit.loads(of_slopes))
+    matrix = np.array(
+        [(quadratic_rows(step + steps) - quadratic_rows(step - steps)) @ fit.coefficients / 4 for step in steps]
+    )
+    eigenvalues, axes = np.linalg.eigh(matrix)
+    of_slopes, of_eigenvalues = slope_rows(axes.T @ steps), quadratic_rows(axes.T @ steps)
+    return Canonical(axes, eigenvalues, of_slopes @ fit.coefficients, fit.loads(of_eigenvalues), fit.loads(of_slopes))

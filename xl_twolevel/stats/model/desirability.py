@@ -13,7 +13,7 @@ from ...design.arrays import Floats
 
 
 @dataclass(frozen=True)
-class Wish:
+class DesirabilityFunction:
     """Desirability is 1 at `target` and 0 at each limit. On a side that has no limit it stays 1."""
 
     low: float | None
@@ -33,16 +33,16 @@ class Wish:
 
 
 class Ramps:
-    """The ramps of some wishes, one for each limit, carried on below 0 and above 1 so that a search can follow them."""
+    """A ramp for each limit of some desirability functions, carried on below 0 and above 1 for a search to follow."""
 
-    def __init__(self, wishes: Sequence[Wish]) -> None:
-        self.owner = np.array([place for place, wish in enumerate(wishes) for _ in wish.limits])
-        self.one_sided = np.array([len(wishes[place].limits) == 1 for place in self.owner])
-        importances = np.array([wish.importance for wish in wishes])
+    def __init__(self, functions: Sequence[DesirabilityFunction]) -> None:
+        self.owner = np.array([place for place, function in enumerate(functions) for _ in function.limits])
+        self.one_sided = np.array([len(functions[place].limits) == 1 for place in self.owner])
+        importances = np.array([function.importance for function in functions])
         self.weights = importances / importances.sum()
-        self._limits = np.array([limit for wish in wishes for limit in wish.limits])
-        self._widths = np.array([wishes[place].target for place in self.owner]) - self._limits
-        self._first_of_each = np.searchsorted(self.owner, np.arange(len(wishes)))
+        self._limits = np.array([limit for function in functions for limit in function.limits])
+        self._widths = np.array([functions[place].target for place in self.owner]) - self._limits
+        self._first_of_each = np.searchsorted(self.owner, np.arange(len(functions)))
 
     def heights(self, values: Floats) -> Floats:
         """From points by responses to points by ramps."""

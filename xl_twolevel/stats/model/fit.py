@@ -18,7 +18,7 @@ from ...experiment.experiment import Experiment
 from ...experiment.model_terms import ModelTerm, Square
 from ...experiment.plot_structure import plot_numbers, plots_as_blocks
 from ..distributions import t_quantile
-from ..effects import rounding_dust, snap
+from ..effects import rounding_tolerance, snap
 from ..least_squares import LeastSquares, independent, within
 from ..missing.completion import complete
 from .plot_errors import Loads, PlotErrors, plot_errors
@@ -75,7 +75,7 @@ class Fit:
     def coefficients(self) -> Floats:
         """One for each column of `matrix`."""
         beta = self.solver.coefficients(self.centred) if self.split is None else self.split.estimator @ self.centred
-        beta = snap(beta, rounding_dust(self.y) / 2)
+        beta = snap(beta, rounding_tolerance(self.y) / 2)
         beta[0] += self.y[0] - self.centred[0]
         return beta
 
@@ -85,8 +85,8 @@ class Fit:
         if self.experiment.whole_plots is None:
             return None
         plots = plot_numbers(self.experiment.subset(self.used))
-        dust = np.inf if self.filled else 4 * rounding_dust(self.y)  # estimates say nothing of the noise
-        return plot_errors(self.solver, self.centred, plots, self.sigma, dust)
+        tolerance = np.inf if self.filled else 4 * rounding_tolerance(self.y)  # estimates say nothing of the noise
+        return plot_errors(self.solver, self.centred, plots, self.sigma, tolerance)
 
     @cached_property
     def within_plots(self) -> Fit:
@@ -106,8 +106,10 @@ class Fit:
         if self.df == 0:
             return np.zeros(len(self.y))
         if self.split is not None:
-            return snap(self.centred - self.matrix @ (self.split.estimator @ self.centred), 2 * rounding_dust(self.y))
-        return snap(self.residual_of(self.centred), 2 * rounding_dust(self.y))
+            return snap(
+                self.centred - self.matrix @ (self.split.estimator @ self.centred), 2 * rounding_tolerance(self.y)
+            )
+        return snap(self.residual_of(self.centred), 2 * rounding_tolerance(self.y))
 
     @cached_property
     def leverage(self) -> Floats:

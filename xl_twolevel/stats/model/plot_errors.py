@@ -94,8 +94,10 @@ class PlotErrors:
         ]
 
 
-def plot_errors(solver: LeastSquares, centred: Floats, plots: Ints, sigma: float | None, dust: float) -> PlotErrors:
-    """`centred` is the responses less their mean, and `dust` what rounding may leave of one."""
+def plot_errors(
+    solver: LeastSquares, centred: Floats, plots: Ints, sigma: float | None, tolerance: float
+) -> PlotErrors:
+    """`centred` is the responses less their mean, and `tolerance` what rounding may leave of one."""
     matrix, sizes = solver.matrix, np.bincount(plots)
     inside = LeastSquares(within(plots, matrix))
     within_df = len(plots) - len(sizes) - inside.rank
@@ -103,7 +105,7 @@ def plot_errors(solver: LeastSquares, centred: Floats, plots: Ints, sigma: float
     rest, rest_within = solver.residual(centred), inside.residual(within(plots, centred))
 
     def squares(values: Floats, df: int) -> float:
-        return float(values @ values) if df and np.abs(values).max() > dust else 0.0
+        return float(values @ values) if df and np.abs(values).max() > tolerance else 0.0
 
     between = Residual(squares(rest - rest_within, between_df), between_df)
     inner = Residual(squares(rest_within, within_df), within_df, sigma and sigma**2)

@@ -11,7 +11,7 @@ import numpy as np
 
 from ...design.arrays import Floats
 from ..distributions import normal_scores
-from ..effects import rounding_dust, snap
+from ..effects import rounding_tolerance, snap
 from ..significance.lenth import pseudo_standard_error
 from ..significance.lgb import lgb
 
@@ -64,8 +64,8 @@ class GapTest:
 def gap_test(contrasts: Floats, y: Floats, rn_critical: float) -> GapTest:
     """Test 8, 16 or 32 responses, given the orthogonal -1/+1 contrasts as columns."""
     n, m = contrasts.shape
-    dust = rounding_dust(y)
-    b = snap((y - y[0]) @ contrasts / n, dust / 2)
+    tolerance = rounding_tolerance(y)
+    b = snap((y - y[0]) @ contrasts / n, tolerance / 2)
     pse, negative = float(pseudo_standard_error(b)), int((b < 0).sum())
     if pse == 0:
         return GapTest("no noise")
@@ -82,7 +82,7 @@ def gap_test(contrasts: Floats, y: Floats, rn_critical: float) -> GapTest:
     suspects = []
     for run in np.flatnonzero(np.abs(match) == np.abs(match).max()).tolist():
         shift = -np.sign(match[run]) * size
-        new_pse = float(pseudo_standard_error(snap(b + shift * contrasts[run] / n, dust)))
+        new_pse = float(pseudo_standard_error(snap(b + shift * contrasts[run] / n, tolerance)))
         second = Pass(gap, new_pse, gap / (spacing * new_pse) if new_pse else np.inf, CRITICAL[n][1])
         suspects.append(Suspect(run, float(y[run] + shift), second))
     suspects.sort(key=lambda s: contrasts[s.index].tolist())

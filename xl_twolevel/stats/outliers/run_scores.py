@@ -9,7 +9,7 @@ from ...design.terms import columns
 from ...errors import TwoLevelError
 from ...experiment.experiment import Experiment
 from ..distributions import t_p_value
-from ..effects import rounding_dust, snap
+from ..effects import rounding_tolerance, snap
 from ..least_squares import within
 from ..missing.completion import fill
 from ..noise import Noise, settings
@@ -97,8 +97,8 @@ def _factors(plain: Experiment) -> tuple[Shape, Floats]:
     rest = snap(within(blocks, np.eye(runs)) - signs @ signs.T / runs, 1e-12)  # projects on what is left over
     y = np.where(seen, plain.y - plain.y[seen][0], 0.0)
     y = (y - (np.bincount(blocks, y) / np.maximum(np.bincount(blocks, seen), 1))[blocks]) * seen
-    dust = rounding_dust(plain.y[seen]) * runs**0.5
-    z, residuals = snap(y @ signs / runs**0.5, dust), snap(rest @ y, dust)
+    tolerance = rounding_tolerance(plain.y[seen]) * runs**0.5
+    z, residuals = snap(y @ signs / runs**0.5, tolerance), snap(rest @ y, tolerance)
     rest_ss = np.array([residuals @ residuals])
     factors = np.full(runs, -np.inf)
     if not typical_size(z[None], rest_ss, shape.rest_df)[0]:

@@ -51,7 +51,7 @@ class Solution(NamedTuple):
     inverse: Floats  # their covariance, in units of the noise's variance
     coefficients: Floats  # explanations by slots by scales
     ss: Floats  # explanations by scales: what is left unexplained, with the prior's penalty
-    log_volume: Floats  # the price of the coefficients' freedom
+    log_determinant_ratio: Floats  # half the log-determinant of their posterior precision over their prior one
 
 
 class PlotMeans(NamedTuple):
@@ -99,8 +99,8 @@ class Evidence:
         coefficients = inverse @ moments
         # Written so that an error in the coefficients enters only as its square.
         explained = (coefficients * (2 * moments - precision @ coefficients)).sum(axis=1)
-        log_volume = (np.linalg.slogdet(precision)[1] + np.log(variances).sum(axis=1)) / 2
-        return Solution(places, inverse, coefficients, self.total_ss[some.error] - explained, log_volume)
+        log_determinant_ratio = (np.linalg.slogdet(precision)[1] + np.log(variances).sum(axis=1)) / 2
+        return Solution(places, inverse, coefficients, self.total_ss[some.error] - explained, log_determinant_ratio)
 
     def weigh(self, some: Explanations) -> tuple[Floats, Floats]:
         """Log posterior weights: by scale for each explanation; and, roughly, for each of its neighbours.
@@ -108,13 +108,13 @@ class Evidence:
         A neighbour has one column switched in or out. Its weight only guides the search.
         """
         solution = self.solve(some)
-        places, inverse, coefficients, ss, log_volume = solution
+        places, inverse, coefficients, ss, log_determinant_ratio = solution
         sizes = coefficients**2 / self.noise_variance(ss)[:, None]
         own_variance = np.einsum("sii->si", inverse)[:, :, None]
         adjustments = self.sizes.log_adjustment(self.sizes.rows(some.size, some.error), places, sizes, own_variance)
         adjustments[places == self.candidates.count] = 0
         log_prior, log_prior_switched = self.prior.log_chances(some.chosen)
-        common = self.log_base[some.error] + self.sizes.log_chances[some.size] - log_volume
+        common = self.log_base[some.error] + self.sizes.log_chances[some.size] - log_determinant_ratio
         before_fit = adjustments.sum(axis=1) + self.log_scale_chances + common[:, None]
         weights = before_fit + self._log_fit(ss) + log_prior[:, None]
         neighbours = self._log_neighbours(some, solution, before_fit, adjustments, weights.argmax(axis=1))

@@ -14,7 +14,7 @@ from ...design.terms import Term
 from ...errors import TwoLevelError
 from ...experiment.experiment import Experiment
 from ...progress import progress
-from ..effects import rounding_dust, snap
+from ..effects import rounding_tolerance, snap
 from ..missing.lost_settings import require_few
 from .simulated_limits import require_alpha
 
@@ -68,7 +68,7 @@ def bootstrap(experiment: Experiment, alpha: float = 0.05, resamples: int = RESA
             )
         draws = column[0] * (weights(0, len(first), take) @ first - weights(1, len(other), take) @ other)
         results[:, j] = column[0] * (first.mean() - other.mean()), *np.quantile(draws, [alpha / 2, 1 - alpha / 2])
-    effect, lower, upper = snap(results, rounding_dust(y))
+    effect, lower, upper = snap(results, rounding_tolerance(y))
     return Bootstrap(terms, effect, lower, upper)
 
 

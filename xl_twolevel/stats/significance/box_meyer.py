@@ -13,7 +13,7 @@ from ...design.arrays import Floats
 from ...design.terms import Term, columns
 from ...errors import TwoLevelError
 from ...experiment.experiment import Experiment
-from ..effects import rounding_dust, snap
+from ..effects import rounding_tolerance, snap
 from ..least_squares import within
 from ..missing.completion import complete
 from ..missing.imputation import MOST_INTEGRATED, canonical_order
@@ -145,7 +145,7 @@ def _require_suitable(experiment: Experiment, prior: float) -> None:
     require_few(experiment)
     seen = experiment.factorial & ~experiment.missing
     y, blocks = experiment.y[seen], experiment.block_numbers[seen]
-    if not len(y) or not snap(within(blocks, y - y[0]), rounding_dust(y)).any():
+    if not len(y) or not snap(within(blocks, y - y[0]), rounding_tolerance(y)).any():
         where = " within blocks" if blocks.any() else ""
         raise TwoLevelError(
             f"{experiment.response[:60]} does not vary{where}, so there is nothing "

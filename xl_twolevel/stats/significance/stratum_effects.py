@@ -8,7 +8,7 @@ from ...design.terms import columns
 from ...errors import TwoLevelError
 from ...experiment.experiment import Experiment
 from ...experiment.plot_structure import plot_numbers, plots_as_blocks, same_throughout
-from ..effects import Effects, estimate_effects, rounding_dust, snap
+from ..effects import Effects, estimate_effects, rounding_tolerance, snap
 from ..least_squares import LeastSquares
 from ..missing.completion import Completion, fill
 
@@ -68,10 +68,10 @@ def _between(corners: Experiment, within: Effects) -> tuple[Effects, float, int]
     levels = blocks[first_runs, None] == np.unique(blocks)
     solver = LeastSquares(np.column_stack([levels, signs[first_runs][:, steady]]).astype(float))
     places = places[steady][solver.kept[levels.shape[1] :]]
-    effect, scale, dust = within.effect.copy(), within.scale.copy(), rounding_dust(corners.y)
-    effect[places] = snap(2 * solver.coefficients(means)[levels.shape[1] :], dust)
+    effect, scale, tolerance = within.effect.copy(), within.scale.copy(), rounding_tolerance(corners.y)
+    effect[places] = snap(2 * solver.coefficients(means)[levels.shape[1] :], tolerance)
     scale[places] = 2 * np.sqrt(np.diag(solver.inverse)[levels.shape[1] :])
     others = ~np.isin(np.arange(len(effect)), places)
-    residual, df = snap(solver.residual(means), 4 * dust), len(means) - solver.rank
+    residual, df = snap(solver.residual(means), 4 * tolerance), len(means) - solver.rank
     sd = float(np.sqrt(residual @ residual / df)) if df else 0.0
     return replace(within, effect=effect, scale=scale, confounded=others), sd, df
