@@ -14,8 +14,8 @@ SOURCES = sorted(PACKAGE.rglob("*.py"))
 # Each may import only those before it.
 LAYERS = [
     *("version", "resources", "text", "errors", "garbage", "progress"),
-    *("design", "experiment", "reading", "stats", "conclusion", "arguments", "goal_cells", "tables", "workbook"),
-    *("planning", "report", "templates"),
+    *("design", "experiment", "reading", "stats", "conclusion", "arguments", "goal_cells", "study", "wording"),
+    *("tables", "requested", "workbook", "planning", "report", "templates"),
     *("status_bar", "declaration", "udfs", "api", "excel", "terminal", "cli"),
 ]
 

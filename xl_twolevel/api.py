@@ -17,9 +17,9 @@ from .planning.planning_tables import design_table, foldover_table
 from .planning.sizing import sample_size_table
 from .reading.files.data_frames import from_frame
 from .reading.reader import read
+from .requested import requested_anova, requested_compromise, requested_model, requested_optimum, requested_prediction
 from .stats.outliers.gap_finding import gap_finding
 from .tables.bayes_tables import bayes_table
-from .tables.compromise_tables import requested_compromise
 from .tables.conclusion_tables import conclusion_table
 from .tables.design_tables import aliases_table, describe_table
 from .tables.diagnostic_tables import diagnostics_table, dispersion_table
@@ -29,7 +29,6 @@ from .tables.missing_tables import bootstrap_table, missing_table
 from .tables.model_tables import coefficients_table, means_table, residuals_table
 from .tables.outlier_tables import outlier_table
 from .tables.power_tables import power_table
-from .tables.requested_model import requested_anova, requested_model, requested_optimum, requested_prediction
 from .tables.table import Table
 
 if TYPE_CHECKING:
@@ -124,8 +123,8 @@ class Analysis:
         keep_suspect: bool = False,
     ) -> pd.DataFrame:
         """The Summary sheet's words. The keywords are those of `report`."""
-        from .report.study import study, with_goals
-        from .report.wording.summary import summary_table
+        from .study import study, with_goals
+        from .tables.summary_tables import summary_table
 
         options = self._options(model, goal, transform, sigma, alpha, keep_suspect)
         return _frame(summary_table(study(self._cells, with_goals(options, self._cells, _goal_rows(goals)))))
@@ -256,7 +255,7 @@ class Analysis:
     ) -> None:
         """Write the workbook that the Analyze button makes."""
         from .report.report_workbook import write_report
-        from .report.study import with_goals
+        from .study import with_goals
 
         options = self._options(model, goal, transform, sigma, alpha, keep_suspect)
         write_report(self._cells, path, with_goals(options, self._cells, _goal_rows(goals)))

@@ -169,7 +169,7 @@ def _options(args: argparse.Namespace) -> Options:
 
 def _analyze(args: argparse.Namespace) -> None:
     from .reading.files.loading import load
-    from .report.study import with_goals
+    from .study import with_goals
 
     options = _options(args)
     path = None if args.json and args.output is None else _report_path(args.output, Path(args.file).stem)
@@ -210,8 +210,8 @@ def _demo(args: argparse.Namespace) -> None:
 
 def _report(cells: Cells, options: Options, path: Path | None, *, as_json: bool) -> None:
     from .report.report_workbook import write_study
-    from .report.study import study
     from .report.text_and_json import report_data, report_text
+    from .study import study
 
     with progress_bar():
         result = study(cells, options)

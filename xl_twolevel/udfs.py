@@ -30,7 +30,9 @@ SIGMA = "The standard deviation of one run, if known from experience. It replace
 
 
 def _model(range: Any, model: Any, response: Any, sigma: Any = None) -> "Model":
-    return tables.requested_model.requested_model(arguments.experiment(range, response), model, sigma)
+    from . import requested
+
+    return requested.requested_model(arguments.experiment(range, response), model, sigma)
 
 
 @formula(range=RANGE, goal=GOAL, response=RESPONSE)
@@ -65,8 +67,8 @@ def TL_SUMMARY(range: Any, goal: Any = None, response: Any = None, goals: Any = 
     """The findings in plain words, as on the report's Summary sheet: the answer first, then what to do."""
     from .conclusion.options import Options
     from .reading.grid import as_cells
-    from .report.study import study, with_goals
-    from .report.wording.summary import summary_table
+    from .study import study, with_goals
+    from .tables.summary_tables import summary_table
 
     options = Options(response=arguments.text(response, "response"), **arguments.goal_options(goal))
     cells = as_cells(range)
@@ -172,7 +174,9 @@ def TL_ANOVA(range: Any, model: Any = None, response: Any = None, sigma: Any = N
     the row `Blocks`. The row `Total` carries R², plain, adjusted and predicted. In a
     [split plot](split-plots.md) each term is tested against the `Residual` of its own stratum.
     """
-    return tables.requested_model.requested_anova(arguments.experiment(range, response), model, sigma)
+    from . import requested
+
+    return requested.requested_anova(arguments.experiment(range, response), model, sigma)
 
 
 @formula(range=RANGE, model=MODEL, alpha=ALPHA, response=RESPONSE, sigma=SIGMA)
@@ -223,7 +227,9 @@ def TL_PREDICT(range: Any, settings: Any, model: Any = None, response: Any = Non
     on TL_CONCLUSION, so they allow for doubt about the scale, the terms and the runs. With one they are by least
     squares. A transformed response is converted back. Factors that do not matter may be left out.
     """
-    return tables.requested_model.requested_prediction(arguments.experiment(range, response), settings, model)
+    from . import requested
+
+    return requested.requested_prediction(arguments.experiment(range, response), settings, model)
 
 
 @formula(range=RANGE, goal=GOAL, model=MODEL, response=RESPONSE)
@@ -234,7 +240,9 @@ def TL_OPTIMIZE(range: Any, goal: Any = None, model: Any = None, response: Any =
     `free`. Many settings can meet a target; this gives one of them. The rows Lower and Upper follow Predicted unless
     a named model leaves no estimate of error.
     """
-    return tables.requested_model.requested_optimum(arguments.experiment(range, response), goal, model)
+    from . import requested
+
+    return requested.requested_optimum(arguments.experiment(range, response), goal, model)
 
 
 @formula(
@@ -248,7 +256,9 @@ def TL_COMPROMISE(range: Any, goals: Any) -> Table:
     95 % limits for one run, and Derringer and Suich's overall desirability. [Several responses](several-responses.md)
     says what the limits and their blanks mean.
     """
-    return tables.compromise_tables.requested_compromise(read(range), goals)
+    from . import requested
+
+    return requested.requested_compromise(read(range), goals)
 
 
 @formula(range=RANGE, model=MODEL, response=RESPONSE)

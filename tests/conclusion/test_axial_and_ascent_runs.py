@@ -10,8 +10,8 @@ from xl_twolevel.conclusion.next_runs.axial_runs import axial_runs
 from xl_twolevel.conclusion.options import Options
 from xl_twolevel.conclusion.steps import conclude
 from xl_twolevel.errors import TwoLevelError
-from xl_twolevel.tables.ascent_reasons import ascent_reasons
-from xl_twolevel.tables.axial_reasons import axial_reasons
+from xl_twolevel.wording.notes.ascent_reasons import ascent_reasons
+from xl_twolevel.wording.notes.axial_reasons import axial_reasons
 
 LEVELS = {"Temp": (150, 170), "Time": (30, 40), "Feed": (20, 24)}
 

@@ -7,8 +7,8 @@ from tests.support import full
 from xl_twolevel.conclusion.options import Options
 from xl_twolevel.conclusion.steps import conclude
 from xl_twolevel.experiment.experiment import Experiment
-from xl_twolevel.report.wording import classical_sentences
 from xl_twolevel.tables.prediction_tables import optimum_table
+from xl_twolevel.wording.summary import classical_sentences
 
 
 def experiment_of(x, y):

@@ -16,7 +16,7 @@ from xl_twolevel.conclusion.options import Options
 from xl_twolevel.reading.cells import Cells
 from xl_twolevel.report.refit import refit_request
 from xl_twolevel.report.report_workbook import write_report
-from xl_twolevel.report.study import study
+from xl_twolevel.study import study
 from xl_twolevel.udfs import TL_COMPROMISE, TL_SUMMARY
 
 GOALS = [["Yield", "max", 60, None, 90, 2], ["Cost", "min", 18, None, 35, 1]]

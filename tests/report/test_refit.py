@@ -11,8 +11,8 @@ from xl_twolevel.conclusion.options import Options
 from xl_twolevel.reading.cells import Cells
 from xl_twolevel.report.refit import refit_request
 from xl_twolevel.report.report_workbook import write_report
-from xl_twolevel.report.study import study
 from xl_twolevel.report.text_and_json import report_data
+from xl_twolevel.study import study
 
 
 def effects_sheet(rows, folder, name="Effects", **options):

@@ -15,8 +15,8 @@ from xl_twolevel import TwoLevelError, __version__
 from xl_twolevel.conclusion.options import Options
 from xl_twolevel.reading.cells import Cells
 from xl_twolevel.report.report_workbook import write_report
-from xl_twolevel.report.study import study
 from xl_twolevel.report.text_and_json import report_data
+from xl_twolevel.study import study
 from xl_twolevel.udfs import TL_CONCLUSION, TL_SUMMARY
 from xl_twolevel.workbook.chart_contour import level_curves
 

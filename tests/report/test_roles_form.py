@@ -13,9 +13,9 @@ from xl_twolevel.reading.cells import Cells
 from xl_twolevel.reading.files.loading import load
 from xl_twolevel.report.refit import refit_request
 from xl_twolevel.report.report_workbook import write_report, write_study
-from xl_twolevel.report.study import study
 from xl_twolevel.report.text_and_json import report_data
-from xl_twolevel.report.wording.reading_sentences import opening_lines, reading_lines
+from xl_twolevel.study import study
+from xl_twolevel.wording.summary.reading_sentences import opening_lines, reading_lines
 
 NUMBERED = CASES / "as-found" / "numbered_replicates.csv"
 COUNTER = CASES / "as-found" / "replicate_counter_two.csv"

@@ -19,12 +19,12 @@ from ..reading.added_rows import WHY
 from ..reading.additions import next_block
 from ..reading.reader import read
 from ..reading.reading import Reading
-from ..tables.added_reasons import confirming_reasons, separating_reasons
-from ..tables.ascent_reasons import ascent_reasons
-from ..tables.axial_reasons import axial_reasons
-from ..tables.notes import runs_text
 from ..tables.table import Table, Value, clip
 from ..text import sentences, short
+from ..wording.notes.added_reasons import confirming_reasons, separating_reasons
+from ..wording.notes.ascent_reasons import ascent_reasons
+from ..wording.notes.axial_reasons import axial_reasons
+from ..wording.notes.common_notes import runs_text
 from .schedule import settings
 
 KINDS = ("axial", "faces", "ascent", "separate", "confirm")

@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 from ..errors import TwoLevelError
 from ..reading.addresses import address, letters
 from ..reading.cells import Cells
+from ..reading.setup_mark import MARK
 from .factor_list import FactorList, factor_list
 
 FORMAT = 2
-MARK = "TwoLevel set-up sheet, format "
 FACTOR_HEADER = ("Factor", "Unit", "Low", "High", "Hard")
 LIST_DESIGNS = "list"  # in place of the runs
 LABELS = {
@@ -65,11 +65,6 @@ def read_setup(cells: Cells) -> Setup:
         options[field] = rows[row][column + 1] if column + 1 < len(rows[row]) else None
         addresses[field] = f"Cell {address(top + row, left + column + 1)}"
     return Setup(factors, options, addresses)
-
-
-def is_setup(cells: Cells) -> bool:
-    """Whether the cells are a set-up sheet, by the mark in its top rows."""
-    return any(text.startswith(MARK) for _, _, text in _texts(Cells(cells.rows[:10])))
 
 
 def _texts(cells: Cells) -> Iterator[tuple[int, int, str]]:

@@ -9,9 +9,10 @@ from ..design.catalogue import best_fraction
 from ..design.making import DEFAULT_SEED
 from ..design.plackett_burman import SIZES
 from ..design.recognise import roman
+from ..reading.setup_mark import MARK
 from ..tables.table import Value
 from ..workbook.book import GREY, VERMILION, Book, put, writing
-from .setup_reading import FACTOR_HEADER, FORMAT, LABELS, LIST_DESIGNS, MARK
+from .setup_reading import FACTOR_HEADER, FORMAT, LABELS, LIST_DESIGNS
 from .sheet_style import HEADER, HEADING, INPUT, NOTE, write_top
 from .sizing import DEFAULT_POWER
 

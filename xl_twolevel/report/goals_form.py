@@ -10,11 +10,11 @@ from ..conclusion.options import Options
 from ..errors import TwoLevelError
 from ..goal_cells import GOAL, HEADER, RESPONSE, read_goals
 from ..reading.cells import Cells
+from ..study import Study, read_as_chosen
 from ..tables.table import Table
 from ..workbook.book import INPUT_FILL, put
 from ..workbook.page import COLUMNS, Page
 from .stored_table import can_store, read_stored_report, write_stored_report
-from .study import Study, read_as_chosen
 
 GOALS_MARKER = "TwoLevel goals"
 _RESULTS = "Results ran from"

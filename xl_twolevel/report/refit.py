@@ -19,13 +19,13 @@ from ..errors import TwoLevelError
 from ..experiment.experiment import Experiment
 from ..reading.addresses import address
 from ..reading.cells import Cells
+from ..study import Study
 from ..tables.table import Table
 from ..workbook.book import INPUT_FILL
 from ..workbook.page import Page
 from .goals_form import goals_request, is_goals_sheet
 from .roles_form import is_roles_sheet, roles_request, with_shaded_roles
 from .stored_table import DAMAGED, can_store, read_stored, write_stored
-from .study import Study
 
 TERM, MARK = "Term", "In model"
 GOAL, TRANSFORM, SIGMA, SUSPECT, MORE = "Goal", "Transformation", "Known sigma", "Suspect run", "More terms"

@@ -7,6 +7,7 @@ from pathlib import Path
 from ..conclusion.options import Options
 from ..progress import progress
 from ..reading.cells import Cells
+from ..study import Study, study
 from ..workbook.book import writing
 from .sheets.design_sheet import write_record
 from .sheets.diagnostics_sheet import write_diagnostics
@@ -15,7 +16,6 @@ from .sheets.model_sheet import write_model
 from .sheets.outlier_sheet import write_outlier
 from .sheets.plots_sheet import write_plots
 from .sheets.summary_sheet import write_summary
-from .study import Study, study
 
 
 def write_report(cells: Cells, path: str | Path, options: Options | None = None) -> None:

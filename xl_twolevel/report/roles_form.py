@@ -18,12 +18,12 @@ from ..reading.layout.headers import without_unit
 from ..reading.reader import read
 from ..reading.reading import Reading
 from ..reading.role_names import Role, role_called
+from ..study import Study, read_as_chosen
 from ..tables.table import Table
 from ..text import capital
 from ..workbook.book import INPUT_FILL, put
 from ..workbook.page import COLUMNS, Page
 from .stored_table import can_store, read_stored_report, write_stored_report
-from .study import Study, read_as_chosen
 
 ROLES_MARKER = "TwoLevel roles"
 HEADING, PLACE, ROLE, TAKEN = "Column", "Place", "Role", "Taken as"

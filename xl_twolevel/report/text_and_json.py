@@ -7,6 +7,7 @@ from typing import Any
 
 from ..conclusion.attempts import attempt, attempt_with
 from ..conclusion.steps import Conclusion
+from ..study import Study
 from ..tables.bayes_tables import bayes_table
 from ..tables.compromise_tables import compromise_table
 from ..tables.conclusion_tables import conclusion_table, confirmation_table, settings_table
@@ -19,12 +20,11 @@ from ..tables.model_tables import anova_table, coefficients_table, residuals_tab
 from ..tables.outlier_tables import outlier_table
 from ..tables.table import Table
 from ..tables.verdict_tables import verdicts_table
+from ..wording.summary.effect_sentences import headline
+from ..wording.summary.joint_sentences import MOVES, TOGETHER, moves_lines, together_sentences
+from ..wording.summary.reading_sentences import opening_lines, reading_lines
+from ..wording.summary.sections import EXPERIMENT, experiment_lines, refusal_lines, sections
 from .sheets.design_sheet import record
-from .study import Study
-from .wording.effect_sentences import headline
-from .wording.joint_sentences import MOVES, TOGETHER, moves_lines, together_sentences
-from .wording.reading_sentences import opening_lines, reading_lines
-from .wording.summary import EXPERIMENT, experiment_lines, refusal_lines, sections
 
 
 def report_text(study: Study) -> list[str]:

@@ -20,7 +20,6 @@ if TYPE_CHECKING:
         model_tables,
         outlier_tables,
         power_tables,
-        requested_model,
     )
 
 __all__ = [
@@ -35,7 +34,6 @@ __all__ = [
     "model_tables",
     "outlier_tables",
     "power_tables",
-    "requested_model",
 ]
 
 

@@ -6,8 +6,8 @@ from ..conclusion.classical.second_opinions import box_meyer
 from ..design.terms import labels
 from ..experiment.experiment import Experiment
 from ..text import sentences
-from .method_notes import approximations_note
-from .notes import first_only, hard_factors_note, missing_note
+from ..wording.notes.common_notes import first_only, hard_factors_note, missing_note
+from ..wording.notes.method_notes import approximations_note
 from .table import Table
 
 

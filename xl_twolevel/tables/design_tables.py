@@ -1,34 +1,13 @@
 """TL_DESCRIBE and TL_ALIASES: how a table was read, and what its design mixes."""
 
 import textwrap
-from collections.abc import Iterator
-from contextlib import suppress
 
-import numpy as np
-
-from ..design.aliases import CELL_LIMIT, alias_chains, chain_text, generator_texts, partial_alias_texts
-from ..design.fraction import Fraction
-from ..design.recognise import roman
+from ..design.aliases import CELL_LIMIT
 from ..design.terms import labels
-from ..errors import TwoLevelError
-from ..experiment.plan import Plan, RunKind
+from ..experiment.plan import Plan
 from ..reading.reading import Reading
-from ..text import capital, level_text, listed
-from .notes import runs_text
-from .table import Table, Value
-
-_MOST_GENERATORS_MULTIPLIED = 5
-_OTHER_RUNS = {RunKind.CENTRE: "Centre points", RunKind.AXIAL: "Axial runs", RunKind.OTHER: "Runs off the levels"}
-
-
-def alias_texts(plan: Plan, order: int | None = None) -> list[str]:
-    """For each of the design's terms, what it is mixed with, up to interactions of `order` factors."""
-    design, names = plan.design, plan.names
-    if design.fraction is None:
-        return partial_alias_texts(design, names, order or 2)
-    if not design.fraction.generators:
-        return [""] * len(design.terms)
-    return [chain_text(chain, names) for chain in alias_chains(design.fraction, order)]
+from ..wording.notes.design_notes import alias_texts, confounding_text, described_items
+from .table import Table
 
 
 def aliases_table(plan: Plan, order: int | None = None) -> Table:
@@ -36,76 +15,15 @@ def aliases_table(plan: Plan, order: int | None = None) -> Table:
     return Table.of_columns(
         Term=labels(plan.design.terms, plan.names),
         Aliases=alias_texts(plan, order),
-        Blocks=[_confounding(efficiency) for efficiency in plan.efficiency.tolist()],
+        Blocks=[confounding_text(efficiency) for efficiency in plan.efficiency.tolist()],
     )
-
-
-def _confounding(efficiency: float) -> str:
-    if efficiency == 0:
-        return "confounded"
-    return "partly confounded" if efficiency < 1 else ""
-
-
-def confounded_labels(plan: Plan, *, partly: bool = False) -> list[str]:
-    """The names of the terms that are wholly, or else partly, confounded with blocks."""
-    pairs = zip(plan.design.terms, plan.efficiency.tolist(), strict=True)
-    if partly:
-        return labels([term for term, efficiency in pairs if 0 < efficiency < 1], plan.names)
-    return labels([term for term, efficiency in pairs if efficiency == 0], plan.names)
 
 
 def describe_table(reading: Reading, *, roles: bool = True) -> Table:
     """How the table was read, an item a row. A value too long for one cell goes on in the next row."""
     rows = []
-    for item, value in _items(reading, roles):
+    for item, value in described_items(reading, roles):
         long = isinstance(value, str) and len(value) > CELL_LIMIT
         parts = textwrap.wrap(str(value), CELL_LIMIT, break_on_hyphens=False) if long else [value]
         rows += [[f"{item} (continued)" if place else item, part] for place, part in enumerate(parts)]
     return Table.of_rows(("Item", "Value"), rows)
-
-
-def _items(reading: Reading, roles: bool) -> Iterator[tuple[str, Value]]:
-    plan = reading.plan
-    design = plan.design
-    yield "Design", design.title
-    yield "Runs", len(plan.x)
-    yield "Factors", len(plan.factors)
-    yield "Replicates", design.replicates or f"{design.counts.min()} to {design.counts.max()}"
-    extra = np.zeros(len(plan.x), bool) if plan.extra_corner is None else plan.extra_corner
-    for kind, item in _OTHER_RUNS.items():
-        if count := int((plan.kinds == kind)[~extra].sum()):
-            yield item, count
-    if extra.any():
-        yield "Added corners", int(extra.sum())
-    if plan.whole_plots is not None:
-        yield "Whole plots", len(set(plan.whole_plots.tolist()))
-    if design.fraction and design.fraction.resolution:
-        yield "Resolution", roman(design.fraction.resolution)
-        yield "Generators", ", ".join(generator_texts(design.fraction, plan.names))
-        yield "Defining relation", _defining_relation(design.fraction, plan.names)
-    if plan.blocks is not None:
-        yield "Blocks", len(plan.block_labels)
-        yield "Confounded with blocks", listed(confounded_labels(plan), 60) or "nothing"
-        if partly := confounded_labels(plan, partly=True):
-            yield "Partly confounded", listed(partly, 60)
-    for factor in plan.factors:
-        yield f"Factor {factor.name}", f"low {level_text(factor.low)}, high {level_text(factor.high)}"
-    for name, role in reading.roles:
-        if roles and role != "factor":
-            yield f"Column {name}", role
-    with suppress(TwoLevelError):  # the design can be described before any response is in
-        for experiment in reading.experiments:
-            if experiment.missing.any():
-                yield f"Missing from {experiment.response}", capital(runs_text(experiment, experiment.missing))
-    for note in reading.notes:
-        yield "Note", str(note)
-
-
-def _defining_relation(fraction: Fraction, names: list[str]) -> str:
-    count, resolution = len(fraction.generators), fraction.resolution or 0
-    if count <= _MOST_GENERATORS_MULTIPLIED:
-        words = fraction.defining_words()
-        identity = "Identity" if "I" in names else "I"
-        return " = ".join([identity, *(("-" if sign < 0 else "") + term.label(names) for sign, term in words)])
-    counts = [f"{fraction.word_count(length):,} of length {length}" for length in range(resolution, resolution + 3)]
-    return f"2^{count} - 1 words, the products of the generators; the shortest are {listed(counts)}"

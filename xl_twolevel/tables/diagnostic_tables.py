@@ -2,13 +2,10 @@
 
 from typing import Any
 
-import numpy as np
-
 from ..conclusion.models.model_checks import ModelChecks, SpreadCheck
 from ..design.terms import labels
-from ..text import sentences
-from .check_readings import CHECK_NAMES, check_reading
-from .model_notes import missing_runs_note
+from ..wording.notes.check_readings import CHECK_NAMES, check_reading, dispersion_notes
+from ..wording.notes.model_notes import missing_runs_note
 from .table import Table
 
 
@@ -27,15 +24,10 @@ def diagnostics_table(checks: ModelChecks) -> Table:
 def dispersion_table(spread: SpreadCheck) -> Table:
     """A row for each term, with the test of its effect on the spread."""
     test, fit = spread.test, spread.model.fit
-    notes = ["Not tested: the residuals at one level do not vary." if np.isnan(p) else "" for p in test.p]
-    for change in spread.changes:
-        size = "larger" if change.wider_at == "high" else "smaller"
-        notes[test.terms.index(change.term)] = f"The spread is {size} at the high level."
-    notes[0] = sentences(notes[0], missing_runs_note(fit))
     return Table.of_columns(
         Term=labels(test.terms, fit.experiment.names),
         Statistic=test.statistic,
         p=test.p,
         SimultaneousP=spread.simultaneous_p,
-        Note=notes,
+        Note=dispersion_notes(spread),
     )

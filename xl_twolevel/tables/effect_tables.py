@@ -20,32 +20,16 @@ from ..stats.significance.lenth import FEWEST_EFFECTS, Lenth, lenth
 from ..stats.significance.simulated_limits import simulated_lenth, simulated_rn_critical
 from ..stats.significance.stratum_effects import stratum_effects
 from ..stats.significance.verdicts import filled_effects, lenth_of, lenth_test
-from ..text import plural, sentences
-from .design_tables import alias_texts
-from .notes import BETWEEN_PLOTS, NO_NOISE, WITHIN_PLOTS, first_only, missing_note
+from ..text import sentences
+from ..wording.notes.common_notes import BETWEEN_PLOTS, NO_NOISE, WITHIN_PLOTS, first_only
+from ..wording.notes.design_notes import alias_texts
+from ..wording.notes.effect_notes import TOO_FEW_IN_STRATUM, effect_notes, strata_note, testing_note, yates_note
 from .table import Table
-
-_ADJUSTED = "Least-squares effects with adjusted sums of squares: the runs are unbalanced."
-_PARTIAL = "Not every interaction can be fitted, and the others bias these: see Aliases."
-_BY_STRATUM = "Split plot: each stratum is taken apart from the other."
-_TOO_FEW_IN_STRATUM = "Too few effects in this stratum to judge one against another. See TL_ANOVA."
-_CORRELATED = "The effects are not independent in this design, so the error rates are approximate."
 
 
 def effects_table(experiment: Experiment) -> Table:
     """A row for each effect, with its sum of squares and its aliases."""
     effects, completion = filled_effects(experiment)
-    adjusted = _ADJUSTED if effects.least_squares else ""
-    biased = _PARTIAL if experiment.design.kind == "non-orthogonal" else ""
-    general = sentences(missing_note(experiment, completion), adjusted, biased)
-    notes = first_only(general, len(effects.terms))
-    for j in np.flatnonzero(effects.confounded | (experiment.efficiency < 1)):
-        own = (
-            "Confounded with blocks: left out of the tests."
-            if effects.confounded[j]
-            else f"Partly confounded with blocks: estimated within them, at efficiency {experiment.efficiency[j]:.2g}."
-        )
-        notes[j] = sentences(own, notes[j])
     return Table.of_columns(
         Term=labels(effects.terms, experiment.names),
         Effect=effects.effect,
@@ -53,17 +37,8 @@ def effects_table(experiment: Experiment) -> Table:
         SS=effects.ss,
         Percent=100 * effects.ss / (effects.total_ss or 1),
         Aliases=alias_texts(experiment),
-        Note=notes,
+        Note=effect_notes(experiment, effects, completion),
     )
-
-
-def _general_note(experiment: Experiment, effects: Effects, completion: Completion) -> str:
-    notes = [missing_note(experiment, completion)]
-    if left_out := int(effects.confounded.sum()):
-        notes.append(f"{left_out} {plural(left_out, 'effect')} confounded with blocks left out.")
-    if effects.least_squares and not experiment.design.orthogonal:
-        notes.append(_CORRELATED)
-    return sentences(*notes)
 
 
 def lenth_table(experiment: Experiment, alpha: float, simulated: bool) -> Table:
@@ -71,7 +46,7 @@ def lenth_table(experiment: Experiment, alpha: float, simulated: bool) -> Table:
     if experiment.whole_plots is not None:
         return _by_stratum(experiment, partial(_lenth_in_stratum, experiment, alpha, simulated))
     effects, result, completion = lenth_of(experiment, alpha, simulated)
-    note = _general_note(experiment, effects, completion)
+    note = testing_note(experiment, effects, completion)
     testable = effects.testable
     return _lenth_rows(labels(testable.terms, experiment.names), result, testable.relative_scale, note)
 
@@ -107,15 +82,13 @@ def _by_stratum(experiment: Experiment, table_of: Callable[[Effects, Completion]
             records = tables[name].records()
         else:
             records = [
-                {"Term": label, "Effect": effect, "Coefficient": effect / 2, "Note": _TOO_FEW_IN_STRATUM}
+                {"Term": label, "Effect": effect, "Coefficient": effect / 2, "Note": TOO_FEW_IN_STRATUM}
                 for label, effect in zip(labels(testable.terms, experiment.names), testable.effect, strict=True)
             ]
         for place, record in zip(np.flatnonzero(~effects.confounded).tolist(), records, strict=True):
             rows[place] = [*(record.get(column) for column in header), name]
     in_order, note_at = [rows[place] for place in sorted(rows)], header.index("Note")
-    general = sentences(_BY_STRATUM, missing_note(experiment, completion))
-    if left_out := len(experiment.design.terms) - len(rows):
-        general += f" {left_out} {plural(left_out, 'effect')} confounded with blocks or uneven whole plots left out."
+    general = strata_note(experiment, completion, len(experiment.design.terms) - len(rows))
     in_order[0][note_at] = sentences(str(in_order[0][note_at]), general)
     return Table.of_rows((*header, "Stratum"), in_order)
 
@@ -146,7 +119,7 @@ def lgb_table(experiment: Experiment, alpha: float) -> Table:
     if experiment.whole_plots is not None:
         return _by_stratum(experiment, lambda effects, _: _lgb_rows(experiment, effects, alpha, ""))
     effects, completion = filled_effects(experiment)
-    return _lgb_rows(experiment, effects, alpha, _general_note(experiment, effects, completion))
+    return _lgb_rows(experiment, effects, alpha, testing_note(experiment, effects, completion))
 
 
 def _lgb_rows(experiment: Experiment, effects: Effects, alpha: float, note: str) -> Table:
@@ -171,7 +144,7 @@ def normal_plot_table(experiment: Experiment, half: bool) -> Table:
     effects, completion = filled_effects(experiment)
     if not effects.testable.terms:
         raise TwoLevelError("Every effect is confounded with blocks, so there is nothing to plot. Check the blocks.")
-    return _plot_rows(experiment, effects, half, _general_note(experiment, effects, completion))
+    return _plot_rows(experiment, effects, half, testing_note(experiment, effects, completion))
 
 
 def _plot_rows(experiment: Experiment, effects: Effects, half: bool, note: str) -> Table:
@@ -200,7 +173,6 @@ def yates_table(experiment: Experiment) -> Table:
     divisor[fraction.leaders.masks] = fraction.leaders.signs * (fraction.size // 2)
     for mask, label in zip(fraction.leaders.masks, labels(fraction.leaders.terms, experiment.names), strict=True):
         terms[mask] = label
-    blocks = "These contrasts ignore the blocks." if experiment.blocks is not None else ""
     return Table.of_columns(
         Treatment=_treatments(fraction, experiment.names),
         Response=means,
@@ -208,7 +180,7 @@ def yates_table(experiment: Experiment) -> Table:
         Divisor=divisor,
         Estimate=passes[f"({len(passes)})"] / divisor,
         Term=terms,
-        Note=first_only(sentences(missing_note(experiment, completion), blocks), fraction.size),
+        Note=first_only(yates_note(experiment, completion), fraction.size),
     )
 
 

@@ -4,55 +4,12 @@ from __future__ import annotations
 
 from typing import Any
 
-import numpy as np
-
 from ..stats.outliers.daniel_gap import CRITICAL
 from ..stats.outliers.gap_finding import GapFinding
-from ..text import capital, figure, sentences
-from .notes import NO_NOISE, missing_note, runs_text
+from ..text import sentences
+from ..wording.notes.common_notes import missing_note
+from ..wording.notes.gap_notes import gap_note, gap_run_notes
 from .table import Table
-
-# Simulated on pure noise; docs/methods.md has the figures.
-FALSE_ALARMS = {8: "four", 16: "six", 32: "eighteen"}
-_NO_GAP = "Not tested: all effects have one sign, so there is no gap. A bad run with every factor high does just this."
-
-
-def gap_caution(finding: GapFinding) -> str:
-    """How often the test raises a false alarm; empty if it was not made."""
-    if finding.test.first is None:
-        return ""
-    runs = len(finding.experiment.design.x)
-    rate = f"This test raises a false alarm in about one clean {runs}-run experiment in {FALSE_ALARMS[runs]}"
-    if finding.completion.estimated.any() or finding.experiment.blocks is not None:
-        return f"{rate}, when complete and unblocked."
-    return f"{rate}."
-
-
-def gap_statement(finding: GapFinding) -> str:
-    """What the test found."""
-    test, experiment = finding.test, finding.experiment
-    if test.outcome == "no noise":
-        return f"Not tested. {NO_NOISE}"
-    if test.outcome == "no gap":
-        return _NO_GAP
-    runs = runs_text(experiment, sorted(finding.position(suspect.index) for suspect in test.suspects))
-    if test.outcome == "clean":
-        passing = sorted(finding.position(suspect.index) for suspect in test.suspects if suspect.second.significant)
-        if not passing:
-            return "No outlier found."
-        return (
-            f"No outlier found. It is a close call: {runs} tie, and {runs_text(experiment, passing)} would have passed."
-        )
-    exact = "The correction leaves no noise at all." if np.isinf(test.suspects[0].second.statistic) else ""
-    if len(test.suspects) > 1:
-        return sentences(f"{capital(runs)} tie as suspects: correct one at most.", exact)
-    corrected = figure(test.suspects[0].corrected, beside=float(np.ptp(finding.completion.experiment.y)))
-    return sentences(f"{capital(runs)} is suspect; the proposed value is {corrected}.", exact)
-
-
-def _note(finding: GapFinding) -> str:
-    instead = "Use TL_OUTLIER." if finding.test.outcome == "no gap" else ""
-    return sentences(gap_statement(finding), instead, gap_caution(finding))
 
 
 def gap_outlier_table(finding: GapFinding) -> Table:
@@ -61,25 +18,12 @@ def gap_outlier_table(finding: GapFinding) -> Table:
     count = len(experiment.y)
     corrected = completion.experiment.y.copy()
     corrected[list(corrections)] = list(corrections.values())
-    if finding.test.first is None:
-        notes = ["Not tested."] * count
-    else:
-        kinds = ["Centre point" if centre else "Off the two levels" for centre in experiment.centre]
-        notes = [
-            "" if corner else f"{kind}: not tested." for corner, kind in zip(experiment.factorial, kinds, strict=True)
-        ]
-    noted_rows = [finding.position(suspect.index) for suspect in finding.test.suspects] if corrections else [0]
-    for at in noted_rows:
-        notes[at] = _note(finding)
-    for at in np.flatnonzero(completion.estimated).tolist():
-        repeat = "Repeat this run." if at == completion.repeat else ""
-        notes[at] = sentences("Missing: estimated.", repeat, notes[at])
     return Table.of_columns(
         Run=experiment.runs,
         Response=experiment.y,
         Corrected=corrected,
         Outlier=[at in corrections for at in range(count)],
-        Note=notes,
+        Note=gap_run_notes(finding),
     )
 
 
@@ -89,11 +33,11 @@ def gap_test_table(finding: GapFinding) -> Table:
     header = ("Pass", "Gap", "PSE", "Statistic", "Critical", "Significant", "Note")
     if test.first is None:
         critical = CRITICAL[len(finding.experiment.design.x)][0]
-        return Table.of_rows(header, [[1, None, None, None, critical, False, sentences(_note(finding), missing)]])
+        return Table.of_rows(header, [[1, None, None, None, critical, False, sentences(gap_note(finding), missing)]])
     passes = [test.first, *(suspect.second for suspect in test.suspects[:1])]
     rows: list[list[Any]] = [
         [number, p.gap, p.pse, p.statistic, p.critical, p.significant, ""] for number, p in enumerate(passes, start=1)
     ]
-    rows[-1][-1] = _note(finding)
+    rows[-1][-1] = gap_note(finding)
     rows[0][-1] = sentences(missing, rows[0][-1])
     return Table.of_rows(header, rows)

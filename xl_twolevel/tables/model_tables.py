@@ -6,58 +6,29 @@ from typing import Any
 
 import numpy as np
 
-from ..conclusion.models.model_checks import large_residuals
 from ..conclusion.models.selection import Model
 from ..design.terms import Term, parse_term
-from ..experiment.model_terms import ModelTerm, Square, model_labels
-from ..experiment.plan import Plan
+from ..experiment.model_terms import ModelTerm, model_labels
 from ..stats.distributions import t_p_value
 from ..stats.model.anova import Source
-from ..stats.model.fit import Dropped, Fit
 from ..stats.model.means import means
 from ..stats.model.natural_units import natural_equation
 from ..stats.model.residual_checks import deleted, studentized
-from ..text import listed, sentences
-from .design_tables import alias_texts, confounded_labels
-from .model_notes import model_note
-from .notes import BETWEEN_PLOTS, WITHIN_PLOTS, first_only, within_plots_note
+from ..text import sentences
+from ..wording.notes.common_notes import BETWEEN_PLOTS, WITHIN_PLOTS, first_only
+from ..wording.notes.model_notes import (
+    CURVATURE_NOTE,
+    NO_NATURAL_UNITS,
+    alias_notes,
+    block_notes,
+    dropped_note,
+    means_note,
+    model_note,
+    residual_notes,
+)
 from .table import Table
 
 _BETWEEN, _WITHIN, _UNBLOCKED = "Between blocks", "Within blocks", "Runs"
-
-
-def _dropped_note(dropped: Dropped, plan: Plan) -> str:
-    names = plan.names
-    if dropped.reason == "blocks" and plan.blocks_are_plots:
-        return "Not tested: the whole plots are too few to show the noise between them. Run each setting in another."
-    if dropped.reason == "aliased":
-        twin = dropped.twin.label(names) if dropped.twin else "the mean"
-        return f"Left out: aliased with {twin}, whose estimate includes it."
-    return {
-        "blocks": "Confounded with blocks: it cannot be estimated within them.",
-        "missing": "Left out: it cannot be estimated without the missing runs.",
-        "tangled": "Left out: these runs cannot separate it from the other terms.",
-    }[dropped.reason]
-
-
-def _alias_notes(fit: Fit) -> dict[ModelTerm, str]:
-    """For each term, the main effects and two-factor interactions that its estimate includes."""
-    experiment = fit.experiment
-    fraction = experiment.design.fraction
-    if not fraction or not fraction.generators:
-        return {}
-    texts = dict(zip(experiment.design.terms, alias_texts(experiment, 2), strict=True))
-    leaders = dict(zip(fraction.leaders.masks.tolist(), fraction.leaders.terms, strict=True))
-    notes: dict[ModelTerm, str] = {}
-    for term in fit.terms:
-        if not isinstance(term, Term):
-            continue
-        leader = leaders.get(fraction.locate(term)[0], term)
-        leader_text = "" if leader == term else leader.label(experiment.names)
-        if aliases := texts.get(term, leader_text):
-            before = "" if experiment.extra_corner is None else ", but for the added corners"
-            notes[term] = f"Aliased with {aliases}{before}."
-    return notes
 
 
 def anova_table(model: Model, *, noted: bool = True) -> Table:
@@ -67,7 +38,7 @@ def anova_table(model: Model, *, noted: bool = True) -> Table:
     stratum = _WITHIN if result.between else _UNBLOCKED
     if result.plots:
         stratum = WITHIN_PLOTS
-    notes: dict[ModelTerm | str, str] = {**_alias_notes(fit)}  # type: ignore[dict-item]
+    notes: dict[ModelTerm | str, str] = {**alias_notes(fit)}  # type: ignore[dict-item]
 
     def row(source: Source, stratum: str, note: str) -> list[Any]:
         name = source.name if isinstance(source.name, str) else source.name.label(names)
@@ -77,19 +48,13 @@ def anova_table(model: Model, *, noted: bool = True) -> Table:
 
     rows = []
     if result.between:
-        confounded = listed(confounded_labels(fit.experiment), 8)
-        rows.append(row(result.between[0], _BETWEEN, f"Includes {confounded}." if confounded else ""))
-        for source in result.between[1:]:
-            untested = source.p is None and source.name != "Residual"
-            rows.append(
-                row(source, _BETWEEN, "Part of Blocks" + ("; no error to test it against." if untested else "."))
-            )
+        rows += [row(source, _BETWEEN, note) for source, note in zip(result.between, block_notes(model), strict=True)]
     rows += [row(source, BETWEEN_PLOTS, notes.get(source.name, "")) for source in result.plots]
     shown = {source.name for source in result.between}
     for source in result.within:
         if source.name == "Residual":
             rows += [
-                row(Source(d.term, 0, np.nan), stratum, _dropped_note(d, fit.experiment))
+                row(Source(d.term, 0, np.nan), stratum, dropped_note(d, fit.experiment))
                 for d in fit.dropped
                 if d.term not in shown
             ]
@@ -105,11 +70,11 @@ def coefficients_table(model: Model, alpha: float = 0.05) -> Table:
     fit, names = model.fit, model.fit.experiment.names
     equation = natural_equation(fit)
     natural: list[float | None] = [None] * len(fit.polynomial)
-    remark = "Natural units need each interaction's parents too."
+    remark = NO_NATURAL_UNITS
     if equation is not None and len(equation) == len(fit.polynomial):
         natural, remark = [equation[term] for term in fit.polynomial], ""
 
-    aliases = _alias_notes(fit)
+    aliases = alias_notes(fit)
     places = [0, *range(fit.first_term, len(fit.coefficients))]
     terms = ["Intercept", *model_labels(fit.terms, names)]
     notes = [sentences(model_note(model), remark), *(aliases.get(term, "") for term in fit.terms)]
@@ -117,7 +82,7 @@ def coefficients_table(model: Model, alpha: float = 0.05) -> Table:
         places.append(fit.first_term - 1)
         terms.append("Curvature")
         natural.append(None)
-        notes.append("Centre points less corners.")
+        notes.append(CURVATURE_NOTE)
 
     beta, loads = fit.coefficients[places], fit.loads(np.eye(len(fit.coefficients))[places])
     (se, df), margin = fit.standard_errors(loads), fit.margin(loads, alpha)
@@ -134,7 +99,7 @@ def coefficients_table(model: Model, alpha: float = 0.05) -> Table:
     )
     blanks = [""] * (len(table.header) - 2)
     table.rows.extend(
-        [dropped.term.label(names), *blanks, _dropped_note(dropped, fit.experiment)] for dropped in fit.dropped
+        [dropped.term.label(names), *blanks, dropped_note(dropped, fit.experiment)] for dropped in fit.dropped
     )
     return table
 
@@ -145,17 +110,9 @@ def residuals_table(model: Model) -> Table:
     columns = np.full((3, len(experiment.y)), np.nan)
     columns[:, fit.used] = fit.residual, studentized(fit), deleted(fit)
     columns[:, experiment.missing] = np.nan
-    notes = ["Large residual." if large else "" for large in large_residuals(fit)]
-    for at in np.flatnonzero(experiment.missing).tolist():
-        notes[at] = "Missing: the fitted value is an estimate."
-    for at in fit.set_aside:
-        notes[at] = "Suspect: left out of the fit."
     fitted = fit.fitted
     if experiment.whole_plots is not None:  # a plot with no response has no level of its own
         fitted = np.where(np.isin(experiment.whole_plots, experiment.whole_plots[fit.used]), fitted, model.fit.fitted)
-    notes[0] = sentences(notes[0], within_plots_note(experiment))
-    if fit.variance is None or experiment.missing.any():
-        notes[0] = sentences(notes[0], model_note(model))
     return Table.of_columns(
         Run=experiment.runs,
         Response=experiment.y,
@@ -163,7 +120,7 @@ def residuals_table(model: Model) -> Table:
         Residual=columns[0],
         Studentized=columns[1],
         Deleted=columns[2],
-        Note=notes,
+        Note=residual_notes(model),
     )
 
 
@@ -172,11 +129,7 @@ def means_table(model: Model, term: Term | str, alpha: float = 0.05, *, noted: b
     fit, experiment = model.fit, model.fit.experiment
     term = parse_term(term, experiment.names) if isinstance(term, str) else term
     result = means(fit, term, alpha)
-    adjusted = "Least-squares means, adjusted for blocks or imbalance." if result.adjusted else ""
-    if any(isinstance(each, Square) for each in fit.terms):
-        adjusted = "The model's values with the other factors half way, not averages of the corners."
-    note = sentences(adjusted, model_note(model) if noted else "")
-    notes = first_only(note, len(result.mean))
+    notes = first_only(means_note(model, result.adjusted, noted), len(result.mean))
     rows = [
         [
             *(experiment.factors[f].natural(level) for f, level in zip(term, levels, strict=True)),

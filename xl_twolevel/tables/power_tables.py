@@ -9,7 +9,7 @@ from ..errors import TwoLevelError
 from ..experiment.plan import Plan
 from ..stats.significance.power import power
 from ..stats.significance.split_plot_power import as_analysed, split_plot_power
-from .notes import BETWEEN_PLOTS, WITHIN_PLOTS
+from ..wording.notes.common_notes import BETWEEN_PLOTS, WITHIN_PLOTS
 from .table import Table
 
 

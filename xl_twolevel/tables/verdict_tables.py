@@ -13,7 +13,8 @@ from ..stats.significance.lenth import FEWEST_EFFECTS, lenth
 from ..stats.significance.lgb import published_critical
 from ..stats.significance.simulated_limits import simulated_rn_critical
 from ..stats.significance.verdicts import Verdicts, lenth_of
-from .notes import BETWEEN_PLOTS, WITHIN_PLOTS
+from ..wording.notes.common_notes import BETWEEN_PLOTS, WITHIN_PLOTS
+from ..wording.notes.effect_notes import limit_meanings
 from .table import Table
 
 
@@ -59,15 +60,10 @@ def limits_table(experiment: Experiment, verdicts: Verdicts, alpha: float) -> Ta
     else:
         simulated = lenth_of(experiment, alpha, True)[1]
         me, sme = simulated.me, simulated.sme
-    rn = lgb_of(verdicts.effects, alpha).rn
+    of_me, of_sme, of_rn = limit_meanings(published.pse, lgb_of(verdicts.effects, alpha).rn)
     rows: list[list[Any]] = [
-        ["Lenth's ME", published.me, me, f"The limit for one effect. The PSE is {published.pse:.4g}."],
-        ["Lenth's SME", published.sme, sme, "The limit for all the effects at once."],
-        [
-            "LGB critical value",
-            published_critical(count, alpha),
-            simulated_rn_critical(count, alpha),
-            f"Some effect is active if Rn exceeds this. Rn is {rn:.4g}.",
-        ],
+        ["Lenth's ME", published.me, me, of_me],
+        ["Lenth's SME", published.sme, sme, of_sme],
+        ["LGB critical value", published_critical(count, alpha), simulated_rn_critical(count, alpha), of_rn],
     ]
     return Table.of_rows(("Limit", "Published", "Simulated", "Meaning"), rows)

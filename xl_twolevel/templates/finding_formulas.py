@@ -1,6 +1,6 @@
 """Formulas that rank a template's effects and put its findings into words."""
 
-from ..tables.gap_tables import FALSE_ALARMS
+from ..wording.notes.gap_notes import FALSE_ALARMS
 from .input_formulas import result_address
 from .template_example import Example
 from .workings import Workings, add_running_list

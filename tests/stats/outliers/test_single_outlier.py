@@ -23,7 +23,7 @@ from xl_twolevel.errors import TwoLevelError
 from xl_twolevel.stats.outliers import bayes_factor
 from xl_twolevel.stats.outliers.single_outlier import find_outlier
 from xl_twolevel.stats.sparsity import Contrasts, Unknowns
-from xl_twolevel.tables.method_notes import suspects_note
+from xl_twolevel.wording.notes.method_notes import suspects_note
 
 
 # Lawson (2008), examples 1 to 3: the run, and the direction of its correction.

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...design.arrays import Floats
+from ...experiment.model_terms import Square
 from ...stats.model.desirability import DesirabilityFunction, Ramps
 from ..models.forecast import forecast
 from ..steps import Conclusion
@@ -78,6 +79,12 @@ class Compromise:
     def has_confirming_runs(self) -> bool:
         """Whether runs were added at these settings to confirm them."""
         return any(self._is_near(trial.x) for each in self.outcomes for trial in each.conclusion.recorded.trials)
+
+    def is_interpolated(self, factor: int) -> bool:
+        """Whether a factor is set between its levels on the word of a straight line."""
+        if factor in self.free or abs(self.x[factor]) >= 1 or (self.at_centre and factor in self.surface.centred):
+            return False
+        return not any(Square(factor) in each.conclusion.posterior.joint.candidates.squares for each in self.outcomes)
 
     def _is_near(self, x: Floats) -> bool:
         return all(abs(x[factor] - self.x[factor]) < 0.05 for factor in range(len(x)) if factor not in self.free)

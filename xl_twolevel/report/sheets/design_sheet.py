@@ -1,13 +1,13 @@
 """The Design sheet: how the table was read, and how the report was made."""
 
 from ...stats.tails import SEED
+from ...study import Study
 from ...tables.design_tables import describe_table
 from ...tables.table import Table
 from ...version import __version__
 from ...workbook.book import Book
 from ...workbook.page import Page
 from ..roles_form import write_roles_form
-from ..study import Study
 
 
 def record(study: Study) -> dict[str, str | float | int]:

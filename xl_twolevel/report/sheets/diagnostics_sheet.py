@@ -6,8 +6,8 @@ from ...conclusion.models.model_checks import ModelChecks, SpreadCheck
 from ...conclusion.steps import Conclusion
 from ...tables.diagnostic_tables import diagnostics_table, dispersion_table
 from ...tables.model_tables import residuals_table
-from ...tables.notes import within_plots_note
 from ...tables.table import Table
+from ...wording.notes.common_notes import within_plots_note
 from ...workbook.book import ALERT_FILL, Book
 from ...workbook.chart_model import residual_charts
 from ...workbook.page import Page

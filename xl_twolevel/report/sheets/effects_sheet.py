@@ -8,18 +8,18 @@ import numpy as np
 
 from ...conclusion.steps import Conclusion
 from ...experiment.model_terms import ModelTerm, model_labels
-from ...tables.design_tables import alias_texts
-from ...tables.notes import hard_factors_note
+from ...study import Study
 from ...tables.table import Table, clip
 from ...tables.verdict_tables import limits_table, verdicts_table
+from ...wording.notes.common_notes import hard_factors_note
+from ...wording.notes.design_notes import alias_texts
+from ...wording.summary.classical_sentences import test_sentence, verdicts_disagreement
+from ...wording.summary.effect_sentences import headline, is_logarithmic, per_cent_change
 from ...workbook.book import INPUT_FILL, MARK_FILL, Book
 from ...workbook.chart_effects import VERDICT_NAMES, probabilities
 from ...workbook.chart_names import ShortNames
 from ...workbook.page import Page
 from .. import refit
-from ..study import Study
-from ..wording.classical_sentences import test_sentence, verdicts_disagreement
-from ..wording.effect_sentences import headline, is_logarithmic, per_cent_change
 from .sheet_parts import effect_charts, largest_rows, mark_fills, some_rows
 
 

@@ -8,16 +8,23 @@ from ...conclusion.settings.compromise import Compromise
 from ...conclusion.settings.joint_surface import JointSurface
 from ...design.arrays import Floats
 from ...design.terms import Term
-from ...tables.compromise_tables import goal_limits_text
+from ...study import Study
+from ...tables.summary_tables import moves_table
 from ...tables.table import Table
 from ...text import listed, sentences
+from ...wording.notes.compromise_notes import goal_limits_text
+from ...wording.summary.advice_sentences import levels_text
+from ...wording.summary.joint_sentences import (
+    MOVES,
+    TOGETHER,
+    expected_texts,
+    moves_key,
+    together_sentences,
+)
 from ...workbook.book import ALERT_FILL
 from ...workbook.chart_overlay import Overlaid, overlaid_contours
 from ...workbook.page import COLUMNS, Page
 from ..goals_form import write_goals_form
-from ..study import Study
-from ..wording.advice_sentences import levels_text
-from ..wording.joint_sentences import MOVES, TOGETHER, expected_texts, moves_key, moves_table, together_sentences
 
 _MOST_OVERLAID = 6
 

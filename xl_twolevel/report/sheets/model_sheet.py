@@ -11,14 +11,14 @@ from ...design.terms import Term
 from ...stats.model.fit import Fit
 from ...stats.model.natural_units import natural_equation
 from ...tables.conclusion_tables import settings_table
-from ...tables.model_notes import model_note
 from ...tables.model_tables import anova_table, coefficients_table, means_table
 from ...tables.table import Table
 from ...text import figure, listed, percent
+from ...wording.notes.model_notes import model_note
+from ...wording.summary.advice_sentences import goal_text, response_text
+from ...wording.summary.equations import equation
 from ...workbook.book import Book
 from ...workbook.page import Page
-from ..wording.advice_sentences import goal_text, response_text
-from ..wording.equations import equation
 from .sheet_parts import MOST_ROWS, largest_by, shown_terms, some_rows
 
 _BASES = {

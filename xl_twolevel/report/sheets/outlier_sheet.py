@@ -14,11 +14,11 @@ from ...stats.significance.verdicts import Verdicts
 from ...tables.gap_tables import gap_test_table
 from ...tables.table import Table
 from ...tables.verdict_tables import verdicts_table
+from ...wording.summary.classical_sentences import gap_sentence, outlier_sentence, runs_disagreement
+from ...wording.summary.run_sentences import other_suspects_sentence, run_sentences
 from ...workbook.book import ALERT_FILL, Book
 from ...workbook.chart_names import ShortNames
 from ...workbook.page import Page
-from ..wording.classical_sentences import gap_sentence, outlier_sentence, runs_disagreement
-from ..wording.run_sentences import other_suspects_sentence, run_sentences
 from .sheet_parts import AFTER, BEFORE, effect_charts, largest_rows, mark_fills, some_rows
 
 

@@ -3,14 +3,14 @@
 from dataclasses import replace
 
 from ...conclusion.steps import Conclusion
+from ...study import Study
+from ...wording.summary.effect_sentences import headline, is_logarithmic, per_cent_change
+from ...wording.summary.reading_sentences import opening_lines
+from ...wording.summary.sections import EXPERIMENT, experiment_lines, heading_for, refusal_lines, sections
 from ...workbook.book import ALERT_FILL, MARK_FILL, Book
 from ...workbook.chart_effects import weighed_effects
 from ...workbook.chart_names import ShortNames
 from ...workbook.page import Page
-from ..study import Study
-from ..wording.effect_sentences import headline, is_logarithmic, per_cent_change
-from ..wording.reading_sentences import opening_lines
-from ..wording.summary import EXPERIMENT, experiment_lines, heading_for, refusal_lines, sections
 from .joint_summary import write_moves, write_together
 
 

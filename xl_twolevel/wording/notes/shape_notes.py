@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..conclusion.settings.surface_shape import Shape
-from ..text import listed
+from ...conclusion.settings.surface_shape import Shape
+from ...text import listed
 
 _TAKES_PART = 0.3  # of the largest coded move along a ridge
 

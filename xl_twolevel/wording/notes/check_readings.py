@@ -1,9 +1,12 @@
 """The name of each check of a model, and what its result means."""
 
-from ..conclusion.models.model_checks import CheckKind, ModelCheck, ModelChecks
-from ..experiment.transform import Transform
-from ..text import capital, figure, sentences
-from .notes import runs_text
+import numpy as np
+
+from ...conclusion.models.model_checks import CheckKind, ModelCheck, ModelChecks, SpreadCheck
+from ...experiment.transform import Transform
+from ...text import capital, figure, sentences
+from .common_notes import runs_text
+from .model_notes import missing_runs_note
 
 CHECK_NAMES: dict[CheckKind, str] = {
     "large residuals": "Large residuals",
@@ -89,3 +92,14 @@ def _power(checks: ModelChecks) -> str:
         label = Transform(result.suggested).label(checks.model.fit.experiment.response)
         advice = f'Try "{label}" as the response, or the transformation {result.suggested or "ln"} in Refit.'
     return f"{advice} Powers from {figure(result.lower)} to {figure(result.upper)} fit about as well as the best."
+
+
+def dispersion_notes(spread: SpreadCheck) -> list[str]:
+    """A note for each term that was tested for an effect on the spread."""
+    test, fit = spread.test, spread.model.fit
+    notes = ["Not tested: the residuals at one level do not vary." if np.isnan(p) else "" for p in test.p]
+    for change in spread.changes:
+        size = "larger" if change.wider_at == "high" else "smaller"
+        notes[test.terms.index(change.term)] = f"The spread is {size} at the high level."
+    notes[0] = sentences(notes[0], missing_runs_note(fit))
+    return notes

@@ -12,8 +12,8 @@ from ...conclusion.steps import Conclusion
 from ...design.terms import Term
 from ...experiment.model_terms import ModelTerm, Square, model_labels
 from ...experiment.plot_structure import hard_factors
-from ...tables.notes import agreement, runs_text
 from ...text import chance_text, counted, level_text, listed, plural, sentences, to_noise
+from ..notes.common_notes import agreement, runs_text
 
 _MOST_DESCRIBED, _MOST_IN_HEADLINE = 6, 8
 _PROBABLE = 0.75

@@ -6,9 +6,9 @@ from ...conclusion.findings.bad_runs import Estimate
 from ...conclusion.findings.chosen_terms import ChosenTerms
 from ...conclusion.steps import Conclusion
 from ...experiment.plan import Plan, RunKind
-from ...tables.design_tables import confounded_labels
-from ...tables.notes import run_name, settings_text
 from ...text import capital, chance_text, counted, level_text, listed, plural, sentences, short
+from ..notes.common_notes import run_name, settings_text
+from ..notes.design_notes import confounded_labels
 from .advice_sentences import range_text, response_text, runs_named
 from .effect_sentences import terms_text
 

@@ -2,17 +2,23 @@
 
 from typing import Any
 
-from .. import arguments
-from ..conclusion.models.selection import Model, fit_model
-from ..conclusion.options import Options
-from ..conclusion.settings.best_settings import best_by_equation
-from ..conclusion.steps import conclude
-from ..experiment.experiment import Experiment
-from ..experiment.plot_structure import with_error_strata
-from .conclusion_tables import expectation_table, settings_table
-from .model_tables import anova_table
-from .prediction_tables import optimum_table, prediction_table
-from .table import Table
+from . import arguments
+from .conclusion.models.selection import Model, fit_model
+from .conclusion.options import Options
+from .conclusion.settings.best_settings import best_by_equation
+from .conclusion.settings.compromise import find_compromise
+from .conclusion.steps import conclude
+from .errors import TwoLevelError, fault
+from .experiment.experiment import Experiment
+from .experiment.plot_structure import with_error_strata
+from .goal_cells import required_goals
+from .reading.reading import Reading
+from .tables.compromise_tables import compromise_table
+from .tables.conclusion_tables import expectation_table, settings_table
+from .tables.model_tables import anova_table
+from .tables.prediction_tables import optimum_table, prediction_table
+from .tables.table import Table
+from .text import short
 
 
 def requested_model(experiment: Experiment, model: Any, sigma: Any = None) -> Model:
@@ -39,3 +45,15 @@ def requested_optimum(experiment: Experiment, goal: Any, model: Any) -> Table:
     if arguments.joined(model):
         return optimum_table(best_by_equation(requested_model(experiment, model), arguments.goal(goal)))
     return settings_table(conclude(experiment, Options(goal=arguments.goal(goal))))
+
+
+def requested_compromise(reading: Reading, goals: Any) -> Table:
+    """From the goals that the user typed. Only the responses that have one are analysed."""
+    wanted = required_goals(goals, reading.response_names)
+    conclusions = []
+    for goal in wanted:
+        try:
+            conclusions.append(conclude(reading.select(goal.response), Options(goal=goal.alone)))
+        except TwoLevelError as error:
+            raise fault(f"{short(goal.response)} cannot be analysed. {error}") from None
+    return compromise_table(find_compromise(conclusions, wanted))

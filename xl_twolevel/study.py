@@ -6,20 +6,20 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from .. import arguments
-from ..conclusion.options import Options
-from ..conclusion.settings.compromise import Compromise, find_compromise
-from ..conclusion.steps import Conclusion, conclude
-from ..errors import TwoLevelError
-from ..experiment.experiment import Experiment
-from ..goal_cells import required_goals
-from ..planning.setup_reading import is_setup
-from ..progress import progress
-from ..reading.cells import Cells
-from ..reading.grid import FileCells
-from ..reading.reader import read
-from ..reading.reading import Reading
-from ..text import listed, sentences
+from . import arguments
+from .conclusion.options import Options
+from .conclusion.settings.compromise import Compromise, find_compromise
+from .conclusion.steps import Conclusion, conclude
+from .errors import TwoLevelError
+from .experiment.experiment import Experiment
+from .goal_cells import required_goals
+from .progress import progress
+from .reading.cells import Cells
+from .reading.grid import FileCells
+from .reading.reader import read
+from .reading.reading import Reading
+from .reading.setup_mark import is_setup
+from .text import listed, sentences
 
 
 @dataclass(frozen=True, eq=False)

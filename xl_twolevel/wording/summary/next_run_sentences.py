@@ -8,9 +8,9 @@ from ...conclusion.next_runs.confirmation import Confirmation
 from ...conclusion.next_runs.next_step import CONFIRMING_RUNS, SEPARATING_RUNS, rival_pairs
 from ...conclusion.steps import Conclusion
 from ...experiment.model_terms import model_labels
-from ...tables.added_reasons import pairs_text
-from ...tables.notes import agreement, run_name
 from ...text import counted, listed, percent, plural, sentences
+from ..notes.added_reasons import pairs_text
+from ..notes.common_notes import agreement, run_name
 from .advice_sentences import range_text, response_text, runs_named
 
 _MOST_CONFIRMATIONS = 3

@@ -1,8 +1,8 @@
 """What the Summary says of how the table was read. The Design sheet has every note in full."""
 
 from ...reading.remarks import Caution, Guess, Shortened
+from ...study import Study
 from ...text import counted, sentences
-from ..study import Study
 
 _MOST_NOTES = 5
 

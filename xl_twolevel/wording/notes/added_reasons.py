@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 
-from ..conclusion.findings.findings import Expected
-from ..conclusion.next_runs.confirming_runs import ConfirmingRuns
-from ..conclusion.next_runs.next_step import Pair
-from ..conclusion.next_runs.separating_runs import SeparatingRuns
-from ..conclusion.steps import Conclusion
-from ..design.terms import Term, labels
-from ..text import level_text, listed, percent, plural, sentences, to_noise
+from ...conclusion.findings.findings import Expected
+from ...conclusion.next_runs.confirming_runs import ConfirmingRuns
+from ...conclusion.next_runs.next_step import Pair
+from ...conclusion.next_runs.separating_runs import SeparatingRuns
+from ...conclusion.steps import Conclusion
+from ...design.terms import Term, labels
+from ...text import level_text, listed, percent, plural, sentences, to_noise
 
 
 def pairs_text(pairs: Sequence[Pair], names: Sequence[str], joint: str) -> str:

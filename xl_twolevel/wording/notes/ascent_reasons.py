@@ -2,11 +2,11 @@
 
 import math
 
-from ..conclusion.findings.findings import Expected
-from ..conclusion.next_runs.ascent_runs import AscentRuns
-from ..conclusion.steps import Conclusion
-from ..experiment.plan import Plan
-from ..text import level_text, listed, plural, sentences, to_noise
+from ...conclusion.findings.findings import Expected
+from ...conclusion.next_runs.ascent_runs import AscentRuns
+from ...conclusion.steps import Conclusion
+from ...experiment.plan import Plan
+from ...text import level_text, listed, plural, sentences, to_noise
 
 
 def ascent_reasons(conclusion: Conclusion, added: AscentRuns) -> list[str]:

@@ -1,10 +1,10 @@
 """Why each axial or centre run is asked for."""
 
-from ..conclusion.next_runs.axial_runs import AxialRuns
-from ..conclusion.steps import Conclusion
-from ..design.terms import labels
-from ..experiment.plan import Plan
-from ..text import figure, level_text, listed, plural, sentences
+from ...conclusion.next_runs.axial_runs import AxialRuns
+from ...conclusion.steps import Conclusion
+from ...design.terms import labels
+from ...experiment.plan import Plan
+from ...text import figure, level_text, listed, plural, sentences
 
 
 def axial_reasons(conclusion: Conclusion, added: AxialRuns) -> list[str]:

@@ -10,9 +10,9 @@ from ...conclusion.steps import Conclusion
 from ...design.arrays import Floats
 from ...experiment.plan import Plan
 from ...stats.model.region import axial_factors
-from ...tables.notes import run_name
-from ...tables.shape_notes import shape_note
 from ...text import figure, level_text, listed, percent, sentences, to_noise
+from ..notes.common_notes import run_name
+from ..notes.shape_notes import shape_note
 from .plot_sentences import hidden_sentence
 
 _MOST_SETTINGS = 16

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..design.arrays import Bools
-from ..experiment.experiment import Experiment
-from ..experiment.plan import Plan
-from ..stats.missing.completion import Completion
-from ..text import figure, level_text, listed, plural
+from ...design.arrays import Bools
+from ...experiment.experiment import Experiment
+from ...experiment.plan import Plan
+from ...stats.missing.completion import Completion
+from ...text import figure, level_text, listed, plural
 
 BETWEEN_PLOTS, WITHIN_PLOTS = "Between whole plots", "Within whole plots"
 NO_NOISE = "No estimate of noise: too many effects are exactly 0. Look for rounded or calculated responses."

@@ -7,10 +7,10 @@ import numpy as np
 from ...conclusion.classical.second_opinions import SecondOpinions, Untested
 from ...conclusion.steps import Conclusion
 from ...design.terms import Term
-from ...tables.gap_tables import gap_caution, gap_statement
-from ...tables.method_notes import suspects_note
-from ...tables.notes import NO_NOISE, few_runs_note, runs_text
 from ...text import figure, p_text, percent, sentences
+from ..notes.common_notes import NO_NOISE, few_runs_note, runs_text
+from ..notes.gap_notes import gap_caution, gap_statement
+from ..notes.method_notes import suspects_note
 from .effect_sentences import terms_text
 
 _UNTESTED: dict[Untested, str] = {

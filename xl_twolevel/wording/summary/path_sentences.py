@@ -1,8 +1,8 @@
 """Where along a path of steepest ascent the response was best, and what to do about it."""
 
 from ...conclusion.steps import Conclusion
-from ...tables.notes import run_name
 from ...text import figure, level_text, listed
+from ..notes.common_notes import run_name
 
 
 def path_sentence(conclusion: Conclusion) -> str:

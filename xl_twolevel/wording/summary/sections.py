@@ -1,13 +1,8 @@
 """The Summary's words, as its sheet, the command line and TL_SUMMARY all give them."""
 
-import re
-import textwrap
-
 from ...conclusion.steps import Conclusion
-from ...design.aliases import CELL_LIMIT
 from ...experiment.plan import Plan
-from ...tables.table import Table
-from ..study import Study
+from ...study import Study
 from .advice_sentences import settings_sentences
 from .caution_sentences import caution_sentences
 from .effect_sentences import effect_sentences, headline
@@ -58,8 +53,8 @@ def _as_modelled(study: Study) -> Plan:
     return analysed if plan.whole_plots is None and analysed.whole_plots is not None else plan
 
 
-def summary_table(study: Study) -> Table:
-    """A row for each paragraph. One that is too long for a cell goes on in the next row."""
+def all_sections(study: Study) -> list[tuple[str, list[str]]]:
+    """Every heading of the Summary, with its paragraphs."""
     parts = [("Read this first", opening_lines(study))]
     if study.is_joint:
         parts.append((MOVES, moves_lines(study)))
@@ -69,21 +64,4 @@ def summary_table(study: Study) -> Table:
     for conclusion in study.conclusions:
         parts += [(heading_for(study, conclusion, heading), lines) for heading, lines in sections(conclusion).items()]
     parts.append((EXPERIMENT, experiment_lines(study)))
-    rows = [
-        (section, piece)
-        for section, paragraphs in parts
-        for paragraph in paragraphs
-        for piece in _cell_sized(paragraph)
-    ]
-    return Table.of_rows(("Section", "Sentence"), rows)
-
-
-def _cell_sized(paragraph: str) -> list[str]:
-    """Pieces that each fit a cell, parted between sentences where possible."""
-    pieces: list[str] = []
-    for sentence in re.split(r"(?<=\.) (?=[A-Z(])", paragraph):
-        if pieces and len(pieces[-1]) + len(sentence) < CELL_LIMIT:
-            pieces[-1] += f" {sentence}"
-        else:
-            pieces += textwrap.wrap(sentence, CELL_LIMIT, break_on_hyphens=False)
-    return pieces
+    return parts

@@ -1,8 +1,8 @@
 """Words for the limits that the outlier test and the Box-Meyer probabilities report."""
 
-from ..stats.outliers.single_outlier import OutlierTest
-from ..stats.significance.box_meyer import Posterior
-from ..text import sentences
+from ...stats.outliers.single_outlier import OutlierTest
+from ...stats.significance.box_meyer import Posterior
+from ...text import sentences
 
 
 def suspects_note(test: OutlierTest) -> str:

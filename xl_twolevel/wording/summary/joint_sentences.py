@@ -8,10 +8,9 @@ from ...conclusion.steps import Conclusion
 from ...design.terms import Term
 from ...experiment.model_terms import ModelTerm, Square, model_order
 from ...experiment.plan import Plan
-from ...tables.compromise_tables import conflict_text, is_interpolated
-from ...tables.table import Table
+from ...study import Study
 from ...text import counted, figure, level_text, listed, percent, plural, sentences
-from ..study import Study
+from ..notes.compromise_notes import conflict_text
 from .advice_sentences import levels_text, range_text, response_text
 from .effect_sentences import signed_change
 from .plot_sentences import hidden_sentence
@@ -20,20 +19,20 @@ MOVES, TOGETHER = "Which factor moves which response", "What to do"
 _MOST_ROWS = 24
 
 
-def moves_table(study: Study) -> Table:
-    """A row for each term that matters to some response, and a column for each response."""
+def moves_rows(study: Study) -> tuple[list[str], list[list[str]]]:
+    """A header, and a row for each term that matters to some response, with a column for each response."""
     conclusions, plan = study.without_copies, study.reading.plan
     rows = [
         [_row_name(plan, term), *(_move(each, term) for each in conclusions)] for term in _terms(study)[:_MOST_ROWS]
     ]
-    return Table.of_rows(("Changing this", *(each.recorded.response for each in conclusions)), rows)
+    return ["Changing this", *(each.recorded.response for each in conclusions)], rows
 
 
 def moves_lines(study: Study) -> list[str]:
-    """The same table as a sentence for each row, and its key."""
-    table, lines = moves_table(study), []
-    for name, *moves in table.rows:
-        moved = [f"{response} {move}" for response, move in zip(table.header[1:], moves, strict=True) if move]
+    """The same as a sentence for each row, and its key."""
+    (header, rows), lines = moves_rows(study), []
+    for name, *moves in rows:
+        moved = [f"{response} {move}" for response, move in zip(header[1:], moves, strict=True) if move]
         lines.append(f"{name}: {', '.join(moved)}.")
     return [*lines, moves_key(study)] if lines else []
 
@@ -122,7 +121,7 @@ def _settings(compromise: Compromise) -> str:
         parts.append(hidden_sentence(compromise.outcomes[0].conclusion, hidden))
     if compromise.surface.centred:
         parts.append("A response bends, so only the corners and the centre were considered.")
-    if between := [plan.names[factor] for factor in are_set if is_interpolated(compromise, factor)]:
+    if between := [plan.names[factor] for factor in are_set if compromise.is_interpolated(factor)]:
         parts.append(f"This assumes straight lines between the levels of {listed(between, 8)}.")
     if compromise.has_confirming_runs:
         parts.append("Each response's section says whether the confirming runs there agree.")

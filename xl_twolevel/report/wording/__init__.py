@@ -1,1 +1,0 @@
-"""A conclusion in plain sentences."""

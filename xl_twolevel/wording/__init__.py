@@ -1,0 +1,1 @@
+"""Every sentence that the user reads about a result."""

@@ -1,0 +1,1 @@
+"""The notes in the formulas' tables, and the reasons for added runs."""

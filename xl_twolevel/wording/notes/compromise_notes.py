@@ -1,0 +1,71 @@
+"""The notes on a compromise among several responses, and on goals that conflict."""
+
+from ...conclusion.settings.compromise import Compromise, Conflict, Outcome
+from ...stats.model.desirability import DesirabilityFunction
+from ...text import figure, sentences, short, some
+from .conclusion_notes import prediction_basis
+
+
+def compromise_setting_note(compromise: Compromise, place: int) -> str:
+    """Why a factor has its setting, or has none; empty if the goals simply call for it."""
+    surface = compromise.surface
+    if place in compromise.free:
+        if place in surface.hidden:
+            return "Confounded with blocks, so its effect is unknown."
+        level = ", at either level" if place in surface.centred else ""
+        return f"No sign that it moves a response that has a goal: set it by cost{level}."
+    if compromise.at_centre and place in surface.centred:
+        return "The centre does better than any corner."
+    if place in surface.quieter:
+        return "The runs scatter less at this level."
+    return "Between the levels: this assumes a straight line." if compromise.is_interpolated(place) else ""
+
+
+def outcome_note(outcome: Outcome) -> str:
+    """One response's goal, and what its prediction rests on."""
+    risk = "One run may fall beyond your limit." if outcome.at_risk else ""
+    return sentences(goal_limits_text(outcome), risk, prediction_basis(outcome.conclusion))
+
+
+def desirability_note(compromise: Compromise) -> str:
+    """What the overall desirability means."""
+    bends = "A response bends, so only the corners and the centre were tried." if compromise.surface.centred else ""
+    return sentences("1 if every goal is fully met, and 0 if any response is unacceptable.", bends)
+
+
+def goal_limits_text(outcome: Outcome) -> str:
+    """The goal as it was taken, with its blanks filled in."""
+    function, goal = outcome.function, outcome.goal
+    side = {"max": " or more", "min": " or less", "target": ""}[goal.kind]
+    said = f"Acceptable {_acceptable(function)}, and ideal at {figure(function.target, 6)}{side}."
+    if goal.kind == "max" and goal.target is not None and goal.high not in (None, goal.target):
+        return f"{said} High is not used."
+    if goal.kind == "min" and goal.target is not None and goal.low not in (None, goal.target):
+        return f"{said} Low is not used."
+    return said
+
+
+def _acceptable(function: DesirabilityFunction) -> str:
+    limits = [figure(limit, 6) for limit in function.limits]
+    if len(limits) == 2:
+        return f"between {limits[0]} and {limits[1]}"
+    return f"{'below' if function.low is None else 'above'} {limits[0]}"
+
+
+def conflict_text(conflict: Conflict, longest_name: int = 80) -> str:
+    """Which goals cannot be met, what can be reached, and the cure."""
+    function, name = conflict.blocked.function, short(conflict.blocked.goal.response, longest_name)
+    missed = min(function.limits, key=lambda limit: abs(limit - conflict.nearest))
+    nearest = figure(conflict.nearest, 2, beside=min(abs(conflict.nearest - missed), abs(conflict.nearest) / 10))
+    reach = f"{'at most' if conflict.nearest < function.target else 'at least'} {nearest}"
+    if len(function.limits) == 2:
+        reach = f"at best {nearest}"
+    found = f"{name} is {reach}, and must be {_acceptable(function)}"
+    heading = "Low" if missed == function.low else "High"
+    if not conflict.others:
+        bends = conflict.blocked.conclusion.bends
+        where = "At the corners and the centre" if bends else "Within the tested range"
+        return f"No settings meet the goals. {where} {found}. Ease its {heading}, or test other levels."
+    others = [f"{short(each.goal.response, longest_name)} {_acceptable(each.function)}" for each in conflict.others]
+    held = some(others, 2 if longest_name < 80 else 8)
+    return f"No settings meet the goals, which conflict: with {held}, {found}. Ease one of these limits."

@@ -1,0 +1,108 @@
+"""The notes in TL_CONCLUSION, and in the predictions and settings that rest on it."""
+
+from ...conclusion.findings.chosen_terms import WeighedTerm
+from ...conclusion.settings.expectations import Expectation
+from ...conclusion.settings.recommendation import Reason, Recommendation
+from ...conclusion.steps import Conclusion
+from ...experiment.model_terms import Square, model_labels
+from ...text import capital, figure, level_text, listed, sentences
+from .common_notes import agreement, extrapolation_note, run_name, runs_text
+from .shape_notes import shape_note
+
+_REASONS: dict[Reason, str] = {
+    "matters": "",
+    "better bet": "Not shown to matter, but this level is the better bet.",
+    "quieter": "The runs scatter less at this level.",
+    "centre": "The centre points did better than any corner.",
+    "free": "No sign that it matters: set it by cost.",
+    "hidden": "Confounded with blocks, so its effect is unknown.",
+}
+
+
+def scale_note(conclusion: Conclusion) -> str:
+    """What the effects are on."""
+    scale, response = conclusion.scale, conclusion.model.fit.experiment.response
+    stated = f"Effects are on {response}." if scale.transform else "Effects are on the response as recorded."
+    if scale.better:
+        return f"{stated} The {scale.better.name} scale fits far better."
+    return sentences(
+        stated, "Classical tests decide: the data are plentiful." if conclusion.posterior.classical else ""
+    )
+
+
+def term_note(conclusion: Conclusion, term: WeighedTerm) -> str:
+    """The verdict on a term, and what it could be instead."""
+    verdict = "Clearly matters." if term.verdict == "clear" else "May matter."
+    if isinstance(term.term, Square):
+        return f"{verdict} The value is how far the levels lie above a line through the centre."
+    if not term.rivals:
+        return verdict
+    rivals = listed(model_labels(term.rivals, conclusion.recorded.names), 4, "or")
+    return (
+        f"{verdict} It could instead be {rivals}; one of them is real with probability {term.contrast_probability:.2f}."
+    )
+
+
+def bad_run_note(conclusion: Conclusion, run: int) -> str:
+    """What a bad run reads, and what to do about it."""
+    experiment = conclusion.recorded
+    kept = "Kept, as you asked." if conclusion.runs.kept else "Check the record, or repeat the run."
+    return f"{capital(run_name(experiment, run))} reads {level_text(float(experiment.y[run]))}. {kept}"
+
+
+def setting_note(conclusion: Conclusion, advice: Recommendation, place: int) -> str:
+    """Why a factor has its level, or has none."""
+    reason = advice.reasons[place]
+    if reason == "hidden" and conclusion.recorded.blocks_are_plots:
+        return "The whole plots are too few to show its effect. Set each level up afresh once more."
+    notes = [_REASONS[reason]]
+    if place in advice.unset:
+        return notes[0]
+    if abs(advice.x[place]) < 1 and reason != "centre" and not conclusion.posterior.joint.candidates.squares:
+        notes.append("Between the levels: this assumes a straight line.")
+    if conclusion.scatter and conclusion.scatter.factor == place and advice.steadier is not None:
+        notes.append(f"The runs scatter more here; the other level would give about {figure(advice.steadier, 3)}.")
+    return sentences(*notes)
+
+
+def prediction_note(conclusion: Conclusion, advice: Recommendation) -> str:
+    """What to know of the prediction at the advised settings."""
+    notes = []
+    if not advice.reached:
+        notes.append(f"The target {figure(float(advice.goal), 10)} is out of reach; this is the nearest.")
+    confirmed = [each for each in conclusion.next_runs().confirmations if each.as_advised]
+    if confirmed:
+        agree = agreement(confirmed[-1].verdict)
+        notes.append(f"The confirming mean, {figure(confirmed[-1].mean)}, {agree}; it is no part of this prediction.")
+    elif not advice.tried:
+        notes.append("No sound run has been made at these settings.")
+    if conclusion.bends:
+        notes.append("The response bends between the levels, so only the corners and the centre are known.")
+    notes.append(shape_note(conclusion.shape(), conclusion.recorded.names))
+    return sentences(*notes, prediction_basis(conclusion))
+
+
+def prediction_basis(conclusion: Conclusion) -> str:
+    """What a prediction rests on, other than the data as they stand."""
+    experiment, notes = conclusion.recorded, []
+    if conclusion.scale.transform:
+        notes.append(f"Converted back from {conclusion.model.fit.experiment.response}.")
+    if experiment.whole_plots is not None:
+        notes.append("The range for a run includes the error of a new whole plot.")
+    if experiment.blocks_are_plots:
+        notes.append("The range leaves out the noise between whole plots, which are too few to show it.")
+    if experiment.missing.any():
+        notes.append(f"Missing {runs_text(experiment, experiment.missing)} left out.")
+    if conclusion.runs.correction:
+        notes.append(f"Allows for the suspect {runs_text(experiment, sorted(conclusion.runs.correction))}.")
+    if conclusion.runs.tied:
+        notes.append(f"One of {runs_text(experiment, list(conclusion.runs.tied))} is probably bad.")
+    return sentences(*notes)
+
+
+def expectation_note(conclusion: Conclusion, expectation: Expectation, basis: str) -> str:
+    """For a prediction at the user's settings. `basis` is the same for them all."""
+    bend = (
+        "The centre points show curvature, whose shape here is only a guess." if expectation.ignores_curvature else ""
+    )
+    return sentences(extrapolation_note(conclusion.recorded, expectation.outside), bend, basis)

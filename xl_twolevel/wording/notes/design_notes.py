@@ -1,0 +1,92 @@
+"""A design in words: how its table was read, and what it mixes."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+import numpy as np
+
+from ...design.aliases import alias_chains, chain_text, generator_texts, partial_alias_texts
+from ...design.fraction import Fraction
+from ...design.recognise import roman
+from ...design.terms import labels
+from ...errors import TwoLevelError
+from ...experiment.plan import Plan, RunKind
+from ...reading.reading import Reading
+from ...text import capital, level_text, listed
+from .common_notes import runs_text
+
+_MOST_GENERATORS_MULTIPLIED = 5
+_OTHER_RUNS = {RunKind.CENTRE: "Centre points", RunKind.AXIAL: "Axial runs", RunKind.OTHER: "Runs off the levels"}
+
+
+def alias_texts(plan: Plan, order: int | None = None) -> list[str]:
+    """For each of the design's terms, what it is mixed with, up to interactions of `order` factors."""
+    design, names = plan.design, plan.names
+    if design.fraction is None:
+        return partial_alias_texts(design, names, order or 2)
+    if not design.fraction.generators:
+        return [""] * len(design.terms)
+    return [chain_text(chain, names) for chain in alias_chains(design.fraction, order)]
+
+
+def confounding_text(efficiency: float) -> str:
+    """How far a term is confounded with blocks; empty if it is clear of them."""
+    if efficiency == 0:
+        return "confounded"
+    return "partly confounded" if efficiency < 1 else ""
+
+
+def confounded_labels(plan: Plan, *, partly: bool = False) -> list[str]:
+    """The names of the terms that are wholly, or else partly, confounded with blocks."""
+    pairs = zip(plan.design.terms, plan.efficiency.tolist(), strict=True)
+    if partly:
+        return labels([term for term, efficiency in pairs if 0 < efficiency < 1], plan.names)
+    return labels([term for term, efficiency in pairs if efficiency == 0], plan.names)
+
+
+def described_items(reading: Reading, roles: bool) -> Iterator[tuple[str, int | str]]:
+    """Each fact about the design and the reading, under its name."""
+    plan = reading.plan
+    design = plan.design
+    yield "Design", design.title
+    yield "Runs", len(plan.x)
+    yield "Factors", len(plan.factors)
+    yield "Replicates", design.replicates or f"{design.counts.min()} to {design.counts.max()}"
+    extra = np.zeros(len(plan.x), bool) if plan.extra_corner is None else plan.extra_corner
+    for kind, item in _OTHER_RUNS.items():
+        if count := int((plan.kinds == kind)[~extra].sum()):
+            yield item, count
+    if extra.any():
+        yield "Added corners", int(extra.sum())
+    if plan.whole_plots is not None:
+        yield "Whole plots", len(set(plan.whole_plots.tolist()))
+    if design.fraction and design.fraction.resolution:
+        yield "Resolution", roman(design.fraction.resolution)
+        yield "Generators", ", ".join(generator_texts(design.fraction, plan.names))
+        yield "Defining relation", _defining_relation(design.fraction, plan.names)
+    if plan.blocks is not None:
+        yield "Blocks", len(plan.block_labels)
+        yield "Confounded with blocks", listed(confounded_labels(plan), 60) or "nothing"
+        if partly := confounded_labels(plan, partly=True):
+            yield "Partly confounded", listed(partly, 60)
+    for factor in plan.factors:
+        yield f"Factor {factor.name}", f"low {level_text(factor.low)}, high {level_text(factor.high)}"
+    for name, role in reading.roles:
+        if roles and role != "factor":
+            yield f"Column {name}", role
+    with suppress(TwoLevelError):  # the design can be described before any response is in
+        for experiment in reading.experiments:
+            if experiment.missing.any():
+                yield f"Missing from {experiment.response}", capital(runs_text(experiment, experiment.missing))
+    for note in reading.notes:
+        yield "Note", str(note)
+
+
+def _defining_relation(fraction: Fraction, names: list[str]) -> str:
+    count, resolution = len(fraction.generators), fraction.resolution or 0
+    if count <= _MOST_GENERATORS_MULTIPLIED:
+        words = fraction.defining_words()
+        identity = "Identity" if "I" in names else "I"
+        return " = ".join([identity, *(("-" if sign < 0 else "") + term.label(names) for sign, term in words)])
+    counts = [f"{fraction.word_count(length):,} of length {length}" for length in range(resolution, resolution + 3)]
+    return f"2^{count} - 1 words, the products of the generators; the shortest are {listed(counts)}"

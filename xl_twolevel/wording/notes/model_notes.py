@@ -1,0 +1,143 @@
+"""What a reader must know before trusting a model's numbers."""
+
+import numpy as np
+
+from ...conclusion.models.model_checks import large_residuals
+from ...conclusion.models.selection import Model
+from ...design.terms import Term
+from ...experiment.model_terms import ModelTerm, Square
+from ...experiment.plan import Plan
+from ...stats.missing.completion import complete
+from ...stats.model.fit import Dropped, Fit
+from ...text import figure, listed, sentences
+from .common_notes import runs_text, within_plots_note
+from .design_notes import alias_texts, confounded_labels
+
+NO_NATURAL_UNITS = "Natural units need each interaction's parents too."
+CURVATURE_NOTE = "Centre points less corners."
+
+
+def model_note(model: Model) -> str:
+    """Everything that applies to this model, most important first."""
+    fit = model.fit
+    return sentences(
+        missing_runs_note(fit),
+        set_aside_note(fit),
+        no_error_note(fit) or _chosen_note(model),
+        "Split plot: each effect is judged against the error of its own stratum." if fit.split else "",
+        "" if fit.orthogonal else "Unbalanced: fitted by least squares, with adjusted sums of squares.",
+        f"Tests use the known sigma, {figure(fit.sigma)}." if fit.sigma else "",
+    )
+
+
+def missing_runs_note(fit: Fit) -> str:
+    """How the fit deals with missing responses; empty if there are none."""
+    experiment = fit.experiment
+    if not experiment.missing.any():
+        return ""
+    how = "estimated" if fit.filled else "left out, and estimated by the fit"
+    note = f"Missing {runs_text(experiment, experiment.missing)} {how}"
+    repeat = None if experiment.blocks_are_plots else complete(experiment).repeat  # a whole plot may be lost
+    if repeat is None:
+        return f"{note}."
+    return f"{note}; repeat run {experiment.runs[repeat]}."
+
+
+def no_error_note(fit: Fit) -> str:
+    """Why the fit has no estimate of error; empty if it has one."""
+    if fit.has_error:
+        return ""
+    if fit.split and fit.variance is not None:
+        if np.isnan(fit.split.between.variance):
+            return (
+                "Nothing is left to show the noise between whole plots, so their effects have no test and predictions "
+                "no range. Name fewer terms, or run more whole plots."
+            )
+        return "Nothing is left to show the noise within whole plots, so effects there have no test. Name fewer terms."
+    if fit.df:
+        return "The model fits exactly, so there is no estimate of noise and no test."
+    return "No degrees of freedom are left for error, so nothing can be tested. Name fewer terms."
+
+
+def set_aside_note(fit: Fit) -> str:
+    """How the fit deals with a suspect run; empty if there is none."""
+    if not fit.set_aside:
+        return ""
+    how = "corrected for" if fit.filled else "left out of"
+    return f"The suspect {runs_text(fit.experiment, list(fit.set_aside))} is {how} this fit."
+
+
+def _chosen_note(model: Model) -> str:
+    if not model.choice.from_data:
+        return ""
+    if model.fit.terms:
+        return "These terms were chosen from the data, so their p-values are optimistic."
+    return "No effect is active, so the model is the mean alone."
+
+
+def dropped_note(dropped: Dropped, plan: Plan) -> str:
+    """Why a term that was asked for is not in the fit."""
+    names = plan.names
+    if dropped.reason == "blocks" and plan.blocks_are_plots:
+        return "Not tested: the whole plots are too few to show the noise between them. Run each setting in another."
+    if dropped.reason == "aliased":
+        twin = dropped.twin.label(names) if dropped.twin else "the mean"
+        return f"Left out: aliased with {twin}, whose estimate includes it."
+    return {
+        "blocks": "Confounded with blocks: it cannot be estimated within them.",
+        "missing": "Left out: it cannot be estimated without the missing runs.",
+        "tangled": "Left out: these runs cannot separate it from the other terms.",
+    }[dropped.reason]
+
+
+def alias_notes(fit: Fit) -> dict[ModelTerm, str]:
+    """For each term, the main effects and two-factor interactions that its estimate includes."""
+    experiment = fit.experiment
+    fraction = experiment.design.fraction
+    if not fraction or not fraction.generators:
+        return {}
+    texts = dict(zip(experiment.design.terms, alias_texts(experiment, 2), strict=True))
+    leaders = dict(zip(fraction.leaders.masks.tolist(), fraction.leaders.terms, strict=True))
+    notes: dict[ModelTerm, str] = {}
+    for term in fit.terms:
+        if not isinstance(term, Term):
+            continue
+        leader = leaders.get(fraction.locate(term)[0], term)
+        leader_text = "" if leader == term else leader.label(experiment.names)
+        if aliases := texts.get(term, leader_text):
+            before = "" if experiment.extra_corner is None else ", but for the added corners"
+            notes[term] = f"Aliased with {aliases}{before}."
+    return notes
+
+
+def block_notes(model: Model) -> list[str]:
+    """For the row Blocks of an analysis of variance, and for each row that divides it up."""
+    confounded = listed(confounded_labels(model.fit.experiment), 8)
+    notes = [f"Includes {confounded}." if confounded else ""]
+    for source in model.anova.between[1:]:
+        untested = source.p is None and source.name != "Residual"
+        notes.append("Part of Blocks" + ("; no error to test it against." if untested else "."))
+    return notes
+
+
+def residual_notes(model: Model) -> list[str]:
+    """A note for each run."""
+    fit, experiment = model.within_plots.fit, model.fit.experiment
+    notes = ["Large residual." if large else "" for large in large_residuals(fit)]
+    for at in np.flatnonzero(experiment.missing).tolist():
+        notes[at] = "Missing: the fitted value is an estimate."
+    for at in fit.set_aside:
+        notes[at] = "Suspect: left out of the fit."
+    notes[0] = sentences(notes[0], within_plots_note(experiment))
+    if fit.variance is None or experiment.missing.any():
+        notes[0] = sentences(notes[0], model_note(model))
+    return notes
+
+
+def means_note(model: Model, are_adjusted: bool, with_model_note: bool) -> str:
+    """What the means of a term's levels are, if not plain averages."""
+    fit = model.fit
+    adjusted = "Least-squares means, adjusted for blocks or imbalance." if are_adjusted else ""
+    if any(isinstance(each, Square) for each in fit.terms):
+        adjusted = "The model's values with the other factors half way, not averages of the corners."
+    return sentences(adjusted, model_note(model) if with_model_note else "")

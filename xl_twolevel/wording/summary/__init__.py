@@ -1,0 +1,1 @@
+"""The sentences of the Summary and of the report's other sheets."""
