@@ -7,6 +7,7 @@ import numpy as np
 from ...design.arrays import Floats
 from ...stats.model.desirability import DesirabilityFunction, Ramps
 from ...stats.model.desirability_search import SearchSpace, most_desirable
+from ...stats.model.optimum import polynomial_values
 from ...stats.model.region import region_of
 from ...stats.posterior.candidates import centred_factors
 from ..steps import Conclusion
@@ -35,9 +36,8 @@ class JointSurface:
         self.region = min(regions, key=lambda region: float((region.high - region.low).sum()))
         polynomials = [fit.polynomial for fit in fits]
         terms = list(dict.fromkeys(term for polynomial in polynomials for term in polynomial))
-        longest, ones = max(1, *map(len, terms)), len(self.plan.factors)  # `ones` is a spare column that pads a term
-        self._members = np.array([[*term, *[ones] * (longest - len(term))] for term in terms])
-        self._coefficients = np.array([[polynomial.get(term, 0.0) for polynomial in polynomials] for term in terms])
+        coefficients = np.array([[polynomial.get(term, 0.0) for polynomial in polynomials] for term in terms])
+        self._equations = polynomial_values(terms, coefficients, len(self.plan.factors))
         self._bulges = np.array([fit.coefficients[fit.first_term - 1] if fit.curved else 0.0 for fit in fits])
         far = _FAR * np.array([np.nanmax(np.abs(each.recorded.y)) or 1 for each in conclusions])
         self._least = np.maximum([each.posterior.recording.least for each in conclusions], -far)
@@ -45,9 +45,7 @@ class JointSurface:
 
     def values(self, x: Floats, at_centre: bool = False) -> Floats:
         """From points by coded factors to points by responses, in their own units."""
-        padded = np.ones((len(x), x.shape[1] + 1))
-        padded[:, :-1] = x
-        values = padded[:, self._members].prod(axis=2) @ self._coefficients
+        values = self._equations(x)
         if at_centre:
             values += self._bulges
         for place, conclusion in enumerate(self.conclusions):
@@ -74,19 +72,10 @@ class JointSurface:
             return (self.values(x, at_centre) + shifts)[:, places]
 
         def search(space: SearchSpace, at_centre: bool) -> Floats:
-            cube = most_desirable(lambda x: with_goals(self._stretched(x, space), at_centre), ramps, space)
-            return self._stretched(cube, space)
+            return most_desirable(lambda x: with_goals(x, at_centre), ramps, space)
 
         found = [search(space, at_centre) for space, at_centre in self._spaces()]
         return sorted(found, key=lambda x: -round(float(ramps.merit(with_goals(x[None], self.at_centre(x)))[0]), 9))
-
-    def _stretched(self, x: Floats, space: SearchSpace) -> Floats:
-        """From the cube that is searched to the region that was tested, which axial runs make larger and rounder."""
-        if not self.region.stretched.any():
-            return x
-        reach = np.ones(space.factors)
-        reach[list(space.sliding)] = self.region.reach[list(space.sliding)]
-        return self.region.pulled_in(x * reach)
 
     def _spaces(self) -> list[tuple[SearchSpace, bool]]:
         """The whole cube; or, if a response bends, the corners and then the centre."""
@@ -94,14 +83,14 @@ class JointSurface:
         sliding = [factor for factor in self.used if factor not in labelled and factor not in self.centred]
         switching = [factor for factor in self.used if factor not in sliding]
         if not self.centred:
-            return [(SearchSpace(count, sliding, switching, self.quieter), False)]
+            return [(SearchSpace(count, sliding, switching, self.quieter, self.region), False)]
         # If none of them is set, one must be, to tell a corner from the centre.
         away = [] if set(self.centred) & {*self.used, *self.quieter} else self.centred[:1]
         off_centre = [factor for factor in switching if factor not in self.centred]
         held = {factor: level for factor, level in self.quieter.items() if factor not in self.centred}
         return [
-            (SearchSpace(count, sliding, [*switching, *away], self.quieter), False),
-            (SearchSpace(count, sliding, off_centre, held), True),
+            (SearchSpace(count, sliding, [*switching, *away], self.quieter, self.region), False),
+            (SearchSpace(count, sliding, off_centre, held, self.region), True),
         ]
 
 

@@ -1,4 +1,4 @@
-"""The settings with the highest overall desirability.
+"""The settings with the highest overall desirability: the one search over continuous settings.
 
 Desirability has ridges, several peaks, and wide plains at 0. So many seeded walkers first climb a version of it that
 slopes on the plains, and the best distinct ones are then finished by sequential quadratic programming, in which each
@@ -10,9 +10,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...blas_threads import one_blas_thread
 from ...design.arrays import Floats
 from ...design.yates import standard_order
 from .desirability import Ramps
+from .region import Region
 
 Responses = Callable[[Floats], Floats]  # from points by coded factors to points by responses
 
@@ -32,20 +34,34 @@ class SearchSpace:
     sliding: Sequence[int]  # anywhere between their levels
     switching: Sequence[int]  # at one level or the other
     held: Mapping[int, float]
+    region: Region | None = None  # after axial runs, the sliding factors may go anywhere in this
+
+    def placed(self, x: Floats) -> Floats:
+        """From the cube that is searched to the region that was tested, which axial runs make larger and rounder."""
+        if self.region is None or not self.region.stretched.any():
+            return x
+        reach = np.ones(self.factors)
+        reach[list(self.sliding)] = self.region.reach[list(self.sliding)]
+        return self.region.holding(self.held).pulled_in(x * reach)
 
 
-def most_desirable(responses: Responses, ramps: Ramps, region: SearchSpace) -> Floats:
+def most_desirable(responses: Responses, ramps: Ramps, space: SearchSpace, *, break_ties: bool = True) -> Floats:
     """The best coded settings; or, if none is acceptable, those at which the worst response is least bad.
 
     Of equally desirable settings it takes those that pass the one-sided goals furthest, and then the most central.
+    Without `break_ties` it does not move along a ridge to do so.
     """
-    x = _starts(responses, ramps, region)
-    if region.sliding or len(region.switching) > _MOST_LISTED:
-        x = _walk(responses, ramps, region, x)
-    if region.sliding:
-        climber = _Climber(responses, ramps, list(region.sliding))
+    return space.placed(_best_in_cube(lambda x: responses(space.placed(x)), ramps, space, break_ties))
+
+
+def _best_in_cube(responses: Responses, ramps: Ramps, space: SearchSpace, break_ties: bool) -> Floats:
+    x = _starts(responses, ramps, space)
+    if space.sliding or len(space.switching) > _MOST_LISTED:
+        x = _walk(responses, ramps, space, x)
+    if space.sliding:
+        climber = _Climber(responses, ramps, list(space.sliding))
         peaks = _best_of(responses, ramps, np.array([climber.finish(start) for start in _distinct(x)]))
-        x = np.array([climber.break_tie(peak) for peak in _distinct(peaks)])
+        x = np.array([climber.break_tie(peak) for peak in _distinct(peaks)]) if break_ties else peaks
     x = _best_of(responses, ramps, x)
     spare = _to_spare(ramps, ramps.heights(responses(x)), x).round(7)
     return np.array(max(x[spare == spare.max()].tolist()))
@@ -62,28 +78,28 @@ def _to_spare(ramps: Ramps, heights: Floats, x: Floats) -> Floats:
     return beyond @ ramps.weights[ramps.owner[ramps.one_sided]] - _PULL_TO_CENTRE * (x**2).sum(axis=1)
 
 
-def _starts(responses: Responses, ramps: Ramps, region: SearchSpace) -> Floats:
+def _starts(responses: Responses, ramps: Ramps, space: SearchSpace) -> Floats:
     """The corners, best first; where factors slide, only the best corners, and points from all over the region."""
-    random, moving = np.random.default_rng(_SEED), [*region.sliding, *region.switching]
+    random, moving = np.random.default_rng(_SEED), [*space.sliding, *space.switching]
     if len(moving) <= _MOST_LISTED:
         levels = standard_order(len(moving)) if moving else np.zeros((1, 0))
     else:
         levels = random.choice([-1.0, 1.0], (1 << _MOST_LISTED, len(moving)))
-    corners = np.zeros((len(levels), region.factors))
+    corners = np.zeros((len(levels), space.factors))
     corners[:, moving] = levels
-    corners[:, list(region.held)] = list(region.held.values())
+    corners[:, list(space.held)] = list(space.held.values())
     corners = corners[np.argsort(-ramps.merit(responses(corners)), kind="stable")]
-    if not region.sliding:
+    if not space.sliding:
         return corners if len(moving) <= _MOST_LISTED else corners[:_WALKERS]
     inside = corners[random.integers(len(corners), size=_WALKERS)]
-    inside[:, list(region.sliding)] = random.uniform(-1, 1, (_WALKERS, len(region.sliding)))
+    inside[:, list(space.sliding)] = random.uniform(-1, 1, (_WALKERS, len(space.sliding)))
     return np.vstack([corners[: _WALKERS // 4], inside])
 
 
-def _walk(responses: Responses, ramps: Ramps, region: SearchSpace, x: Floats) -> Floats:
+def _walk(responses: Responses, ramps: Ramps, space: SearchSpace, x: Floats) -> Floats:
     """Each walker takes ever shorter random steps, and keeps those that gain. They are returned best first."""
-    random, sliding = np.random.default_rng(_SEED + 1), list(region.sliding)
-    moving = np.array([*sliding, *region.switching])
+    random, sliding = np.random.default_rng(_SEED + 1), list(space.sliding)
+    moving = np.array([*sliding, *space.switching])
     merit, everyone = ramps.merit(responses(x)), np.arange(len(x))
     for step, length in enumerate(np.geomspace(1, 0.02, _STEPS)):
         tried = x.copy()
@@ -175,7 +191,7 @@ class _Climber:
         def room_slopes(variables: Floats) -> Floats:
             return np.hstack([self._slopes(self._heights(self._around(x, variables[:count]))).T, -under])
 
-        found = minimize(
+        found = one_blas_thread()(minimize)(
             loss,
             np.append(x[self.sliding], floors),
             jac=True,

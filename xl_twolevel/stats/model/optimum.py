@@ -1,7 +1,7 @@
 """The best settings within the range that was tested.
 
 Without squares a model is a straight line in each factor, so its extremes are at corners. Factors that share no term
-are searched separately. With squares, or where axial runs widen the range, the search climbs from several starts.
+are searched separately. With squares, or where axial runs widen the range, the search is that for desirability.
 """
 
 from collections import defaultdict
@@ -14,16 +14,16 @@ import numpy as np
 
 from ...design.arrays import Floats
 from ...design.terms import Term, columns
-from ...design.yates import standard_order, yates
+from ...design.yates import yates
 from ...errors import TwoLevelError
 from ...experiment.model_terms import ModelTerm, Square
+from .desirability import DesirabilityFunction, Ramps
+from .desirability_search import Responses, SearchSpace, most_desirable
 from .region import Region
 
 Goal = Literal["max", "min"] | float
 Polynomial = Mapping[ModelTerm, float]
 MOST_LINKED, _MOST_LABELLED = 20, 12
-_CLIMBS = 4  # from the best of the starts, in a region that is not a cube
-_MOST_STARTS, _SWEEPS = 8, 200  # factors whose corners start the climb on a surface with squares; and its steps
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,75 +102,34 @@ def _value(polynomial: Polynomial, x: Floats) -> float:
 
 def _extreme(polynomial: Polynomial, direction: int, k: int, region: Region | None) -> Floats:
     """The highest point for a direction of 1, and the lowest for -1."""
-    products = {term: coefficient for term, coefficient in polynomial.items() if isinstance(term, Term)}
-    corner = _extreme_corner(products, direction, k)
     upwards = {term: direction * coefficient for term, coefficient in polynomial.items() if term}
-    between_levels = corner if len(products) == len(polynomial) else _climb(upwards, corner)
-    if region is None or not region.stretched[sorted(set().union(*upwards))].any():
-        return between_levels
-    return _climb_in_region(upwards, between_levels, region)
+    used = sorted(set().union(*upwards))
+    sliding = [f for f in used if Square(f) in upwards or (region is not None and region.stretched[f])]
+    if not sliding:
+        return _extreme_corner({term: value for term, value in upwards.items() if isinstance(term, Term)}, k)
+    # One goal that no setting can meet in full, or miss altogether, makes the most desirable point the highest.
+    terms, coefficients = list(upwards), np.array(list(upwards.values()))
+    bound = float(np.abs(coefficients) @ columns(terms, region.reach[None] if region else np.ones((1, k)))[0]) or 1.0
+    goal = Ramps([DesirabilityFunction(-1.1 * bound, 1.1 * bound, None)])
+    space = SearchSpace(k, sliding, [f for f in used if f not in sliding], {}, region)
+    values = polynomial_values(terms, coefficients[:, None], k)
+    return np.where(np.isin(np.arange(k), used), most_desirable(values, goal, space, break_ties=False), 0.0)
 
 
-def _climb_in_region(polynomial: Polynomial, start: Floats, region: Region) -> Floats:
-    """From the best point between the levels, and from the best of the corners and axial points."""
-    from scipy.optimize import minimize
+def polynomial_values(terms: Sequence[ModelTerm], coefficients: Floats, factors: int) -> Responses:
+    """A quick function from points to the values of several polynomials. `coefficients` is terms by polynomials."""
+    longest = max(1, *map(len, terms))
+    members = np.array([[*term, *[factors] * (longest - len(term))] for term in terms])  # padded with a column of ones
 
-    terms, coefficients = list(polynomial), np.array(list(polynomial.values()))
-    coefficients /= np.abs(coefficients).max() or 1
-    used = sorted(set().union(*terms))
-    base, axes = np.zeros(len(start)).clip(region.low, region.high), np.eye(len(start))[used]
+    def values(x: Floats) -> Floats:
+        padded = np.ones((len(x), factors + 1))
+        padded[:, :-1] = x
+        return padded[:, members].prod(axis=2) @ coefficients
 
-    def placed(values: Floats) -> Floats:
-        x = base.copy()
-        x[used] = values
-        return x
-
-    def heights(x: Floats) -> Floats:
-        return columns(terms, x) @ coefficients
-
-    def depth_and_slope(values: Floats) -> tuple[float, Floats]:
-        x = placed(values)
-        here, ahead, behind = np.split(heights(np.vstack([x, x + axes, x - axes])), [1, 1 + len(used)])
-        return -here[0], (behind - ahead) / 2  # exact, since no factor has a power above 2
-
-    corners = np.tile(start, (1 << min(len(used), _MOST_STARTS), 1))
-    corners[:, used[:_MOST_STARTS]] = standard_order(min(len(used), _MOST_STARTS))
-    starts = region.pulled_in(np.vstack([corners, axes * region.high, axes * region.low]))
-    starts = np.vstack(
-        [region.pulled_in(start), starts[np.argsort(-heights(starts).round(9), kind="stable")[:_CLIMBS]]]
-    )
-    limits = list(zip(region.low[used], region.high[used], strict=True))
-    inside = {"type": "ineq", "fun": lambda values: 1 - region.radius(placed(values))}
-    ends = [
-        minimize(depth_and_slope, x[used], method="SLSQP", jac=True, bounds=limits, constraints=inside, tol=1e-12).x
-        for x in starts
-    ]
-    found = np.vstack([starts, region.pulled_in(np.array([placed(values) for values in ends]))])
-    best = found[np.nan_to_num(heights(found), nan=-np.inf).round(11).argmax()].round(7)
-    return np.where(axes.any(axis=0), best, 0.0)
+    return values
 
 
-def _climb(polynomial: Polynomial, corner: Floats) -> Floats:
-    """From many starts, move one factor at a time to the top of its parabola, staying between the levels."""
-    terms, coefficients = list(polynomial), np.array(list(polynomial.values()))
-    used = sorted(set().union(*terms))
-    varied = used[:_MOST_STARTS]
-    x = np.tile(corner, (1 << len(varied), 1))
-    x[:, varied] = standard_order(len(varied))
-    for _ in range(_SWEEPS):
-        before = x.copy()
-        for factor in used:
-            own = [j for j, term in enumerate(terms) if isinstance(term, Term) and factor in term]
-            x[:, factor] = 1
-            slope = columns([terms[j] for j in own], x) @ coefficients[own]
-            bend = polynomial.get(Square(factor), 0.0)
-            x[:, factor] = (-slope / (2 * bend)).clip(-1, 1) if bend < 0 else np.where(slope < 0, -1, 1)
-        if np.abs(x - before).max() < 1e-10:
-            break
-    return x[(columns(terms, x) @ coefficients).argmax()]
-
-
-def _extreme_corner(polynomial: Mapping[Term, float], direction: int, k: int) -> Floats:
+def _extreme_corner(polynomial: Mapping[Term, float], k: int) -> Floats:
     groups: list[set[int]] = []
     for term in filter(None, polynomial):
         linked = set(term).union(*(group for group in groups if group & set(term)))
@@ -183,7 +142,7 @@ def _extreme_corner(polynomial: Mapping[Term, float], direction: int, k: int) ->
         coefficients = np.zeros(1 << len(group))
         for term, coefficient in polynomial.items():
             if term and term[0] in group:
-                coefficients[sum(bit[factor] for factor in term)] = direction * coefficient
+                coefficients[sum(bit[factor] for factor in term)] = coefficient
         corner = int(np.argmax(yates(coefficients[::-1])[::-1]))  # reversed, Yates' algorithm gives fitted values
         for factor in group:
             x[factor] = 1 if corner & bit[factor] else -1

@@ -59,8 +59,10 @@ class Region:
 
     def pulled_in(self, x: Floats) -> Floats:
         """The settings, with any that are outside moved towards the centre until they are on the edge."""
-        x = x.clip(self.low, self.high)
-        return np.where(self.stretched, x / np.maximum(self.radius(x), 1)[..., None], x)
+        x, pinned = x.clip(self.low, self.high), self.low == self.high
+        room = max(1 - float(self.radius(np.where(pinned, self.low, 0.0))) ** self.power, 1e-12) ** (1 / self.power)
+        excess = np.maximum(self.radius(np.where(pinned, 0.0, x)) / room, 1)
+        return np.where(self.stretched & ~pinned, x / excess[..., None], x)
 
     def holding(self, levels: Mapping[int, float]) -> Region:
         """The part in which these factors are at these coded levels."""
