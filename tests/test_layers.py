@@ -13,7 +13,7 @@ PACKAGE = ROOT / "xl_twolevel"
 SOURCES = sorted(PACKAGE.rglob("*.py"))
 # Each may import only those before it.
 LAYERS = [
-    *("version", "resources", "text", "errors", "garbage", "progress"),
+    *("version", "resources", "text", "errors", "garbage", "blas_threads", "progress"),
     *("design", "experiment", "reading", "stats", "conclusion", "arguments", "goal_cells", "study", "wording"),
     *("tables", "requested", "workbook", "planning", "report", "templates"),
     *("status_bar", "declaration", "udfs", "api", "excel", "terminal", "cli"),

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, TypeVar
 
 from . import arguments
+from .blas_threads import one_blas_thread
 from .conclusion.models.model_checks import check_model, check_spread
 from .conclusion.models.selection import Model
 from .conclusion.options import Options
@@ -36,6 +37,7 @@ if TYPE_CHECKING:
 
     Goals = pd.DataFrame | Mapping[str, str | float] | Sequence[Sequence[Any]] | str
 
+Class = TypeVar("Class")
 Terms = str | int | Sequence[str] | None
 _TEXT_COLUMNS = ("Term", "Source", "Aliases", "Blocks", "Note", "Frees")
 _AS_NUMBERS = {"": float("nan"), "infinite": float("inf")}
@@ -66,6 +68,15 @@ def _goal_rows(goals: Goals | None) -> Any:
     return goals
 
 
+def _on_one_thread(cls: type[Class]) -> type[Class]:
+    """Hold the linear algebra library to one thread in each public method."""
+    for name, method in list(vars(cls).items()):
+        if not name.startswith("_"):
+            setattr(cls, name, one_blas_thread()(method))
+    return cls
+
+
+@_on_one_thread
 class Analysis:
     """One table of runs. Each method returns the table of the formula of the same name, as a DataFrame.
 
@@ -288,6 +299,7 @@ def make_design(
     return _frame(design_table(factors, runs, generators, blocks, replicates, center, seed, hard, plots))
 
 
+@one_blas_thread()
 def sample_size(
     factors: int | Sequence[str] | Sequence[Sequence[Any]],
     effect: float,

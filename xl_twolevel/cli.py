@@ -185,6 +185,7 @@ def _analyze(args: argparse.Namespace) -> None:
 
 
 def _augment(args: argparse.Namespace) -> None:
+    from .blas_threads import one_blas_thread
     from .planning.next_runs_sheet import write_next_runs
     from .reading.files.loading import load
 
@@ -193,7 +194,7 @@ def _augment(args: argparse.Namespace) -> None:
         raise TwoLevelError(f"The run sheet is a workbook, so end its name in .xlsx, not '{args.output}'.")
     if os.path.lexists(path):
         raise TwoLevelError(f"{path} already exists, and may hold results. Give -o another name.")
-    with progress_bar():
+    with one_blas_thread(), progress_bar():
         cells = load(args.file, sheet=args.sheet, area=args.range, encoding=args.encoding)
         lines = write_next_runs(cells, path, options, args.kind, args.runs)
     say([*lines, f"Wrote {path}"])
@@ -209,11 +210,12 @@ def _demo(args: argparse.Namespace) -> None:
 
 
 def _report(cells: Cells, options: Options, path: Path | None, *, as_json: bool) -> None:
+    from .blas_threads import one_blas_thread
     from .report.report_workbook import write_study
     from .report.text_and_json import report_data, report_text
     from .study import study
 
-    with progress_bar():
+    with one_blas_thread(), progress_bar():
         result = study(cells, options)
         data = report_data(result) if as_json else None
         if path:

@@ -13,6 +13,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from .blas_threads import one_blas_thread
 from .errors import TwoLevelError
 from .reading.cells import Cells
 from .status_bar import status_bar
@@ -65,7 +66,7 @@ def formula(**help_by_argument: str) -> Callable[[Callable[..., Table]], Callabl
             if from_excel and (origin := origin_of(place)):
                 given["range"] = Cells(_as_rows(given["range"]), origin)
             try:
-                with status_bar() if from_excel else nullcontext():
+                with one_blas_thread(), status_bar() if from_excel else nullcontext():
                     return function(**given).cells()
             except Exception as error:
                 return [[clip(f"#TL: {explained(error)}")]]

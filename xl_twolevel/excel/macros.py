@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from ..blas_threads import one_blas_thread
 from ..declaration import explained, origin_of
 from ..errors import TwoLevelError
 from ..reading.cells import Cells
@@ -45,7 +46,8 @@ def respond(*request: Grid) -> str:
             )
         action, path, source, place = (grid[0][0] for grid in request[1:5])
         cells = Cells(request[5], origin_of(place), source or "")
-        return "+" + (_ACTIONS[action](Request(Path(path), cells, request[6:])) or "")
+        with one_blas_thread():
+            return "+" + (_ACTIONS[action](Request(Path(path), cells, request[6:])) or "")
     except Exception as error:
         return "-" + explained(error)
 
