@@ -22,6 +22,7 @@ _SURPRISES = np.array([0, 0, 0, 0, 1, 2, 3, 4, 5, 6, 7, 8, 10, 13, 17, 22])
 _PULLS = np.array([0, 2, 3, 4, 5, 6.5, 9, 14])  # how strongly a pattern of signs leans towards a fault
 _PATTERNS = 32  # of signs, for each set of sizes
 _DRAWS = 2400  # for a shape that is not shipped
+_MOST_RUNS_DRAWN = 60_000  # in all those draws, which keeps a large design's under a second
 _REFINED = 3  # runs whose factor gets the full number of points when responses are missing
 
 
@@ -155,7 +156,7 @@ def _draw_signs(random: np.random.Generator, sizes: Floats) -> tuple[Floats, Flo
 
 @lru_cache(maxsize=64)
 def _quantiles(shape: Shape) -> list[float]:
-    return (shipped("outlier").get(shape.key) or simulate(shape, _DRAWS))[0]
+    return (shipped("outlier").get(shape.key) or simulate(shape, min(_DRAWS, _MOST_RUNS_DRAWN // shape.runs)))[0]
 
 
 def single_run_p(shape: Shape, factors: Floats, gaps: int) -> Floats:

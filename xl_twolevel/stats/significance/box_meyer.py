@@ -19,11 +19,13 @@ from ..missing.completion import complete
 from ..missing.imputation import MOST_INTEGRATED, canonical_order
 from ..missing.lost_settings import find_gaps, require_few
 from ..sparsity import Contrasts, LogDensity, log_sum, posterior
+from .subset_evidence import evidence_by_contrasts, evidence_by_runs
 from .subset_search import search
 
 MOST_RUNS = 256  # for a search over models, which is cubic in this
 MOST_SEARCHED_EFFECTS = 40
 _STRIDE = 20
+_MOST_LEVELS = 48  # blocks and gaps in a regular design, beyond which its contrasts save no time
 
 
 class PartialSearch(NamedTuple):
@@ -58,8 +60,7 @@ def effect_probabilities(experiment: Experiment, prior: float = 0.2, k: float = 
     if not effects.terms:
         raise TwoLevelError("Every effect is confounded with blocks, so none can be judged. Check the block column.")
     if effects.least_squares and runs <= MOST_RUNS and len(effects.terms) <= MOST_SEARCHED_EFFECTS:
-        x = columns(effects.terms, experiment.aimed)
-        return _searched(experiment, effects.terms, x, prior, np.sqrt((k**2 - 1) / runs), 1)
+        return _searched(experiment, effects.terms, prior, np.sqrt((k**2 - 1) / runs), 1)
 
     def parts(u: Floats) -> tuple[Floats, Floats]:
         return np.log1p(-prior) - u**2 / 2, np.log(prior / k) - (u / k) ** 2 / 2
@@ -123,16 +124,20 @@ def factor_probabilities(
     if not 0 < g <= 100 or order < 1:
         raise TwoLevelError(f"g is {g:g} and order is {order}. Give a g above 0 and up to 100, and an order from 1.")
     terms = tuple(Term.of(factor) for factor in range(len(experiment.factors)))
-    return _searched(experiment, terms, experiment.aimed.astype(float), prior, g, min(order, len(terms)))
+    return _searched(experiment, terms, prior, g, min(order, len(terms)))
 
 
-def _searched(
-    experiment: Experiment, terms: tuple[Term, ...], x: Floats, prior: float, g: float, order: int
-) -> Posterior:
-    """Missing runs are simply left out."""
+def _searched(experiment: Experiment, terms: tuple[Term, ...], prior: float, g: float, order: int) -> Posterior:
+    """Missing runs are simply left out. A subset's products of up to `order` terms have an sd of g sigma."""
     seen = experiment.factorial & ~experiment.missing
     blocks = np.unique(experiment.block_numbers[seen], return_inverse=True)[1]
-    found = search(x[seen], experiment.y[seen], blocks, prior, g, order)
+    design, y = experiment.design, experiment.y[seen]
+    if design.fraction and blocks.max() + design.fraction.size * design.counts.max() - len(y) < _MOST_LEVELS:
+        settings, cells = columns(terms, design.fraction.runs()), design.cells[seen[experiment.factorial]]
+        evidence = evidence_by_contrasts(settings, cells, y, blocks, g, order)
+    else:
+        evidence = evidence_by_runs(columns(terms, experiment.aimed[seen]), y, blocks, g, order)
+    found = search(evidence, len(y), len(terms), prior)
     partial = None
     if found.models < 2 ** len(terms):
         partial = PartialSearch(found.models, found.largest, order > 1)
