@@ -13,7 +13,8 @@ import sys
 import tempfile
 import time
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from importlib.metadata import version
 from itertools import combinations
@@ -24,7 +25,9 @@ import numpy as np
 from tqdm import tqdm
 
 from xl_twolevel import udfs
+from xl_twolevel.blas_threads import one_blas_thread
 from xl_twolevel.design.arrays import Ints
+from xl_twolevel.design.catalogue import best_fraction
 from xl_twolevel.design.terms import factor_letters
 from xl_twolevel.design.yates import standard_order
 from xl_twolevel.reading.cells import Cells
@@ -102,7 +105,9 @@ def templates() -> list[Line]:
         header, *runs = load(template.path).rows
 
         def fresh(header: Any = header, runs: Any = runs) -> Rows:
-            return [list(header), *([*run[:-1], run[-1] * RANDOM.normal(1, 0.002)] for run in runs)]
+            rows = [list(header), *([*run[:-1], run[-1] * RANDOM.normal(1, 0.002)] for run in runs)]
+            udfs.TL_SUMMARY(rows)  # as on the sheet; TL_ANOVA compares its model with the Summary's
+            return rows
 
         def recalculate(rows: Rows, calls: list[str] = calls) -> None:
             for name in calls:
@@ -114,7 +119,7 @@ def templates() -> list[Line]:
     name = max(medians, key=medians.__getitem__)
     return [
         (
-            f"The slowest template's formulas but TL_SUMMARY ({name})",
+            f"The slowest template's formulas after TL_SUMMARY ({name})",
             f"{1000 * medians[name]:.1f} ms",
             "50 ms",
             medians[name] < 0.05,
@@ -126,7 +131,7 @@ def conclusions() -> list[Line]:
     """With a bad run, which makes the Summary weigh the data a second time."""
     lines = []
     for formula, factors, target in (
-        (udfs.TL_CONCLUSION, 4, 0.25),
+        (udfs.TL_CONCLUSION, 4, 0.15),
         (udfs.TL_SUMMARY, 4, 0.25),
         (udfs.TL_CONCLUSION, 7, 1),
     ):
@@ -167,7 +172,7 @@ def report_seconds(factors: int, bad: float) -> float:
 
     from xl_twolevel.report.report_workbook import write_report
 
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory() as folder, one_blas_thread():
         path = Path(folder) / "report.xlsx"
         return seconds(lambda rows: write_report(Cells(rows), path), lambda: table(standard_order(factors), bad), 1)[0]
 
@@ -192,6 +197,53 @@ def peak_megabytes() -> float:
 def reports() -> list[Line]:
     taken = statistics.median(in_new_process("report_seconds(4, 12)")[0] for _ in range(5))
     return [("A process's first 16-run report, with a bad run", f"{taken:.2f} s", "1 s", taken < 1)]
+
+
+_LARGE_REPORTS = {  # factors, runs, and whole plots
+    "32 factors in 64 runs": (32, 64, 0),
+    "a 2^7": (7, 128, 0),
+    "10 factors in 256 runs": (10, 256, 0),
+    "a 2^9": (9, 512, 0),
+    "a 2^7 in 16 whole plots": (7, 128, 16),
+}
+
+
+def large_report_seconds(name: str) -> float:
+    """With up to ten real main effects and a bad run, in a process that has made only a small report."""
+    from xl_twolevel.report.report_workbook import write_report
+
+    report_seconds(4, 0)
+    factors, runs, plots = _LARGE_REPORTS[name]
+    x = best_fraction(factors, runs).runs()
+    header, *rows = table(x, 12)
+    for place, (row, more) in enumerate(zip(rows, x[:, 2:10].sum(axis=1).tolist(), strict=True)):
+        row[-1:] = [row[-1] + more, *([place % plots + 1] if plots else [])]
+    cells = [[*header, *(["WholePlot"] if plots else [])], *rows]
+    with tempfile.TemporaryDirectory() as folder, one_blas_thread():
+        return seconds(lambda rows: write_report(Cells(rows), Path(folder) / "report.xlsx"), lambda: cells, 1)[0]
+
+
+@contextmanager
+def busy_machine() -> Iterator[None]:
+    """With a process that never rests for every core but one."""
+    spin = [sys.executable, "-c", "import time\nend = time.time() + 300\nwhile time.time() < end: pass"]
+    spinners = [subprocess.Popen(spin) for _ in range(max((os.cpu_count() or 2) - 1, 1))]
+    try:
+        yield
+    finally:
+        for each in spinners:
+            each.kill()
+            each.wait()
+
+
+def while_busy() -> list[Line]:
+    with busy_machine():
+        taken = statistics.median(seconds(udfs.TL_CONCLUSION, partial(table, standard_order(4), 7), 21))
+        lines = [("Busy: TL_CONCLUSION on 16 runs", f"{taken:.2f} s", "0.15 s", taken < 0.15)]
+        for name in _LARGE_REPORTS:
+            taken = statistics.median(in_new_process(f"large_report_seconds({name!r})")[0] for _ in range(3))
+            lines.append((f"Busy: the report on {name}, with a bad run", f"{taken:.2f} s", "2 s", taken < 2))
+    return lines
 
 
 def growth_ratio() -> list[Line]:
@@ -270,6 +322,7 @@ def main() -> None:
         conclusions,
         first_call,
         reports,
+        while_busy,
         growth_ratio,
         growth,
         planning,

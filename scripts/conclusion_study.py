@@ -16,6 +16,7 @@ import numpy as np
 from tqdm import tqdm
 
 from scripts.known_truths import SPLIT_PLOTS, TUNED, UNSEEN, Family, Truth, draw
+from xl_twolevel.blas_threads import one_blas_thread
 from xl_twolevel.conclusion.options import Options
 from xl_twolevel.conclusion.settings.recommendation import Recommendation
 from xl_twolevel.conclusion.steps import conclude
@@ -36,7 +37,7 @@ class Score:
     found: int
     false: int
     clearly_false: bool  # a contrast that holds nothing real is called clear
-    regret: float  # how far the settings fall short of the best, in sigmas; a free factor gets either level
+    regret: float  # how far the settings fall short of the best, in sigmas
     covers: float  # the share of confirming runs in the range
     bad: int
     bad_named: int
@@ -49,7 +50,8 @@ def score(truth: Truth, random: np.random.Generator) -> Score:
     advice, x = conclusion.settings(), truth.experiment.x
     assert isinstance(advice, Recommendation) and advice.limits
     settings = np.tile(advice.x, (_CONFIRMING_RUNS, 1))
-    settings[:, advice.unset] = random.choice([-1, 1], (_CONFIRMING_RUNS, len(advice.unset)))
+    hidden = advice.factors("hidden")
+    settings[:, hidden] = random.choice([-1, 1], (_CONFIRMING_RUNS, len(hidden)))
     new_plots = random.normal(0, truth.family.plot_sd, _CONFIRMING_RUNS) if truth.family.plot_sd else 0.0
     confirming = truth.run_at(random, settings, new_plots)
     best = truth.signal(np.vstack([standard_order(x.shape[1]), x])).max()
@@ -73,6 +75,7 @@ def score(truth: Truth, random: np.random.Generator) -> Score:
     )
 
 
+@one_blas_thread()
 def scores(family: Family, draws: int, seed: Sequence[int]) -> list[Score]:
     """For this many experiments of one family."""
     generators = [np.random.default_rng([*seed, place]) for place in range(draws)]
@@ -128,7 +131,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("constants", nargs="*", metavar="NAME=VALUE")
     parser.add_argument("--draws", type=int, default=500)
-    parser.add_argument("--seed", type=int, default=2028, help="the constants were chosen with other seeds")
+    parser.add_argument("--seed", type=int, default=2030, help="the constants were chosen with other seeds")
     parser.add_argument("--group", choices=_GROUPS, action="append", help="default: all three")
     parser.add_argument("--only", default="", help="the families whose names hold one of these words, joined by |")
     parser.add_argument("--processes", type=int, default=None)

@@ -3,7 +3,7 @@
 Each surface has a random orientation, with bends of 1.5 to 5 standard deviations of the noise. The designs take turns:
 rotatable, rotatable with the axial runs in a shifted block, and on the faces. A hill is a bell, which no quadratic
 fits. An idle surface is a peak in all factors but the last, which does nothing. A spoilt one is a peak with one run
-off by 8 standard deviations.
+off by 8 standard deviations, and a weak one bends by only 0.5 to 1.5. The textbook fits the full quadratic.
 """
 
 import sys
@@ -13,7 +13,10 @@ from collections.abc import Callable
 
 import numpy as np
 
+from xl_twolevel.blas_threads import one_blas_thread
+from xl_twolevel.conclusion.models.selection import fit_model
 from xl_twolevel.conclusion.options import Options
+from xl_twolevel.conclusion.settings.best_settings import best_by_equation
 from xl_twolevel.conclusion.steps import conclude
 from xl_twolevel.design.arrays import Floats, Ints
 from xl_twolevel.design.yates import standard_order
@@ -32,6 +35,7 @@ RIGHT_NAMES = {
     "hill": "peak",
     "idle": "peak",
     "spoilt": "peak",
+    "weak": "peak",
 }
 
 
@@ -51,6 +55,8 @@ def surface(kind: str, factors: int, random: np.random.Generator) -> Truth:
     axes = np.linalg.qr(random.normal(size=(factors, factors)))[0]
     bends, slopes = -random.uniform(1.5, 5, factors), np.zeros(factors)
     top = random.uniform(-0.5, 0.5, factors)
+    if kind == "weak":
+        bends = -random.uniform(0.5, 1.5, factors)
     if kind == "saddle":
         bends[0] *= -1
     if kind in ("ridge", "rising"):
@@ -68,6 +74,7 @@ def surface(kind: str, factors: int, random: np.random.Generator) -> Truth:
     return truth
 
 
+@one_blas_thread()
 def trial(kind: str, number: int, seed: int) -> dict[str, float | str]:
     """One experiment, judged against its truth."""
     random = np.random.default_rng([seed, number, list(RIGHT_NAMES).index(kind)])
@@ -85,9 +92,8 @@ def trial(kind: str, number: int, seed: int) -> dict[str, float | str]:
     conclusion = conclude(experiment, Options())
     advice, shape = conclusion.settings(), conclusion.shape()
     assert not isinstance(advice, str) and advice.limits
-    settings = advice.x.copy()
-    settings[advice.unset] = random.choice([-1, 1], len(advice.unset))
-    got = float(truth(settings[None])[0])
+    textbook = best_by_equation(fit_model(experiment, "quadratic"), "max").x
+    got, by_textbook = truth(np.array([advice.x, textbook])).tolist()
     everywhere = region_of(experiment, ~experiment.missing).pulled_in(random.uniform(-2, 2, (20000, factors)))
     named = {each.run for each in conclusion.runs.bad}
     confirming = got + random.normal(size=1000)
@@ -96,6 +102,7 @@ def trial(kind: str, number: int, seed: int) -> dict[str, float | str]:
         "found": bool(named & spoilt),
         "covered": float(((advice.limits[0] < confirming) & (confirming < advice.limits[1])).mean()),
         "regret": max(float(truth(everywhere).max()) - got, 0.0),
+        "textbook": max(float(truth(everywhere).max()) - by_textbook, 0.0),
         "false": any(_is_nothing(each.term, kind, factors) for each in conclusion.terms.with_verdict("clear")),
         "shape": shape.name if shape else "none",
     }
@@ -111,16 +118,19 @@ def main() -> None:
     each, seed = numbers + [90, 1][len(numbers) :]
     for name, value in (word.split("=") for word in sys.argv[1:] if "=" in word):
         setattr(tuning, name, literal_eval(value))
-    print("| Surface | A sound run accused | Coverage | Mean regret | Named rightly | Otherwise |")
-    print("|---|---|---|---|---|---|")
+    print(
+        "| Surface | A sound run accused | Coverage | Mean regret | The full quadratic's | Named rightly | Otherwise |"
+    )
+    print("|---|---|---|---|---|---|---|")
     falsely_clear, found = {}, {}
     for kind, right in RIGHT_NAMES.items():
         trials = [trial(kind, number, seed) for number in range(each)]
-        accused, covered, regret = (np.mean([t[key] for t in trials]) for key in ("accused", "covered", "regret"))
+        figures = ("accused", "covered", "regret", "textbook")
+        accused, covered, regret, textbook = (np.mean([t[key] for t in trials]) for key in figures)
         names = Counter(t["shape"] for t in trials)
         others = ", ".join(f"{name} {100 * n / each:.0f} %" for name, n in names.most_common() if name != right)
-        shares = f"{100 * accused:.0f} % | {100 * covered:.0f} % | {regret:.2f} | {100 * names[right] / each:.0f} %"
-        print(f"| {kind} | {shares} | {others} |", flush=True)
+        shares = f"{100 * accused:.0f} % | {100 * covered:.0f} % | {regret:.2f} | {textbook:.2f}"
+        print(f"| {kind} | {shares} | {100 * names[right] / each:.0f} % | {others} |", flush=True)
         found[kind] = round(100 * sum(bool(t["found"]) for t in trials) / each)
         falsely_clear[kind] = round(100 * sum(bool(t["false"]) for t in trials) / each)
     print(f"\nA null term called clear: plane {falsely_clear['plane']} %, idle {falsely_clear['idle']} %")

@@ -146,6 +146,11 @@ def paper(name):
     return _rows(CASES / "papers" / f"{name}.csv")
 
 
+def as_run(name):
+    """A made-up table from tests/cases/as-run, in the same form."""
+    return _rows(CASES / "as-run" / f"{name}.csv")
+
+
 def _published(file):
     """The folder's absence is the one reason to skip in CI. A file that is missing from it is a failure."""
     if not PUBLISHED.is_dir():

@@ -110,7 +110,11 @@ def _add_analysis_options(add: Callable[..., object]) -> None:
     add("--role", metavar="COLUMNS=ROLE", action="append", default=[], help=_ROLE_HELP)
     add("--hard", metavar="FACTORS", action="append", default=[], help="factors that were not reset for every run")
     add("--duplicates", action="store_true", help="repeated rows or Rep columns are measurements of one run")
-    add("--model", metavar="TERMS", help='terms such as "A C AC", a highest order, all, quadratic, active or project')
+    add(
+        "--model",
+        metavar="TERMS",
+        help='terms such as "A C AC", a highest order, all, quadratic, active, project or conclusion',
+    )
     add("--goal", metavar="GOAL", help="max (default), min, or a target value")
     add("--transform", metavar="NAME", help="auto (default), none, ln, log10, sqrt, inverse, logit, or a power")
     add("--sigma", metavar="NUMBER", help="the standard deviation of one run, if known from experience")

@@ -1,9 +1,11 @@
 """From a formula's or a Python method's arguments to the model, or the conclusion, that they ask for."""
 
+from dataclasses import replace
 from typing import Any
 
 from . import arguments
-from .conclusion.models.selection import Model, fit_model
+from .conclusion.attempts import attempt
+from .conclusion.models.selection import Departure, Model, fit_model, names_the_conclusion
 from .conclusion.options import Options
 from .conclusion.settings.best_settings import best_by_equation
 from .conclusion.settings.compromise import find_compromise
@@ -22,29 +24,43 @@ from .text import short
 
 
 def requested_model(experiment: Experiment, model: Any, sigma: Any = None) -> Model:
-    """A least-squares model of the data as recorded, in which no run is corrected."""
-    return fit_model(with_error_strata(experiment), arguments.joined(model), arguments.sigma(sigma))
+    """The Summary's model; or else one of the data as recorded, in which no run is corrected."""
+    return _model(with_error_strata(experiment), model, sigma)
 
 
 def requested_anova(experiment: Experiment, model: Any, sigma: Any) -> Table:
     """Blocks have a stratum of their own in this table, so those that confound a main effect stay blocks."""
     if experiment.whole_plots is not None:
         experiment = with_error_strata(experiment)
-    return anova_table(fit_model(experiment, arguments.joined(model), arguments.sigma(sigma)))
+    return anova_table(_model(experiment, model, sigma))
 
 
 def requested_prediction(experiment: Experiment, settings: Any, model: Any) -> Table:
-    """By least squares if a model is named, and otherwise from all the plausible ones."""
-    if arguments.joined(model):
+    """By least squares if a model is named, and otherwise as the Summary predicts."""
+    if _is_named(experiment, model):
         return prediction_table(requested_model(experiment, model), settings)
     return expectation_table(conclude(experiment, Options()), settings)
 
 
 def requested_optimum(experiment: Experiment, goal: Any, model: Any) -> Table:
-    """By least squares if a model is named, and otherwise from all the plausible ones."""
-    if arguments.joined(model):
+    """By least squares if a model is named, and otherwise as the Summary advises."""
+    if _is_named(experiment, model):
         return optimum_table(best_by_equation(requested_model(experiment, model), arguments.goal(goal)))
     return settings_table(conclude(experiment, Options(goal=arguments.goal(goal))))
+
+
+def _is_named(experiment: Experiment, model: Any) -> bool:
+    text = arguments.joined(model)
+    return bool(text) and not names_the_conclusion(text, experiment)
+
+
+def _model(experiment: Experiment, model: Any, sigma: Any) -> Model:
+    text, options = arguments.joined(model), Options(sigma=arguments.sigma(sigma))
+    if names_the_conclusion(text, experiment):
+        return replace(conclude(experiment, options).model, departure=Departure(other_model=False, kept_runs=()))
+    fitted = fit_model(experiment, text, options.sigma)
+    conclusion = attempt(lambda: conclude(experiment, options))
+    return fitted if isinstance(conclusion, str) else replace(fitted, departure=conclusion.departure_of(fitted))
 
 
 def requested_compromise(reading: Reading, goals: Any) -> Table:

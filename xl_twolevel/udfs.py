@@ -20,7 +20,8 @@ PLAN = "The factor columns. No response is needed."
 RESPONSE = 'The response column\'s name, if there are several. "ln(Rate)" analyses its logarithm.'
 ALPHA = "The risk of a false alarm. Default 0.05."
 MODEL = (
-    'Terms such as "A C AC A^2", a highest order such as 2, "all", "quadratic", "active" or "project". '
+    'Terms such as "A C AC A^2", a highest order such as 2, "all", "quadratic", "active", "project", or '
+    '"conclusion" for the Summary\'s. '
     "Default: chosen for you."
 )
 GOAL = '"max" (default), "min", or a target value.'
@@ -47,8 +48,10 @@ def TL_CONCLUSION(range: Any, goal: Any = None, response: Any = None) -> Table:
     | `setting` | each factor | its level, or `free` | |
     | `prediction` | `Predicted`, `Lower`, `Upper` | for one confirming run, 95 % | |
 
-    Runs and predictions are in the response's own units. Probability is empty where the data are so plentiful that
-    classical tests decide. [The conclusion](conclusion.md) has the method and its measured error rates.
+    Best is each factor's best level, a free one's too, and the prediction is for those levels; the note says how much
+    the other level may cost. Runs and predictions are in the response's own units. Probability is empty where the data
+    are so plentiful that classical tests decide.
+    [The conclusion](conclusion.md) has the method and its measured error rates.
     """
     from .conclusion.options import Options
     from .conclusion.steps import conclude
@@ -223,9 +226,10 @@ def TL_MEANS(range: Any, term: Any, model: Any = None, response: Any = None) -> 
 def TL_PREDICT(range: Any, settings: Any, model: Any = None, response: Any = None) -> Table:
     """The response to expect at settings given in the factors' own units, with 95 % limits.
 
-    Lower and Upper are for one new run; MeanLower and MeanUpper are for the long-run mean. Without `model` they rest
-    on TL_CONCLUSION, so they allow for doubt about the scale, the terms and the runs. With one they are by least
-    squares. A transformed response is converted back. Factors that do not matter may be left out.
+    Lower and Upper are for one new run; MeanLower and MeanUpper are for the long-run mean. Without `model`, or with
+    `"conclusion"`, the value is that of the Summary's equation, and the limits allow for doubt about the scale, the
+    terms and the runs. With another they are by least squares. A transformed response is converted back. Factors that
+    do not matter may be left out.
     """
     from . import requested
 
@@ -236,7 +240,8 @@ def TL_PREDICT(range: Any, settings: Any, model: Any = None, response: Any = Non
 def TL_OPTIMIZE(range: Any, goal: Any = None, model: Any = None, response: Any = None) -> Table:
     """The best settings within the tested range, and the response to expect there.
 
-    Without `model` these are TL_CONCLUSION's; with one they are by least squares. A factor that does not matter reads
+    Without `model`, or with `"conclusion"`, these are TL_CONCLUSION's; with another they are by least squares.
+    A factor that does not matter reads
     `free`. Many settings can meet a target; this gives one of them. The rows Lower and Upper follow Predicted unless
     a named model leaves no estimate of error.
     """

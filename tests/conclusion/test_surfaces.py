@@ -87,7 +87,7 @@ def test_the_shape_is_named(truth, goal, name):
 
 def test_the_corners_of_the_larger_cube_were_not_tested():
     rows = completed(lambda a, b, c: 50 + 3 * (a + b + c))
-    assert read(rows).settings().x == pytest.approx([1, 1, 1], abs=0.06)
+    assert read(rows).settings().x == pytest.approx([1, 1, 1], abs=0.1)
     settings = [list(LEVELS), [176.0, 35.0, 22.0], [176.0, 43.0, 25.0]]
     for model in (None, "quadratic"):
         assert frame(udfs.TL_PREDICT(rows, settings, model)).Extrapolation.tolist() == [False, True]

@@ -47,9 +47,9 @@ def test_an_untouched_sheet_gives_the_same_conclusion(name, options, tmp_path):
 
 def test_new_marks_stay_on_the_scale_that_the_conclusion_chose(tmp_path):
     rows = [[*row[:4], 10 ** row[4] if row[4] != "Y1" else "Rate"] for row in paper("box_meyer_four")]
-    cells, options = request(effects_sheet(rows, tmp_path), {"A": "x"})
+    cells, options = request(effects_sheet(rows, tmp_path), {"A": "x", "AB": "x"})
     tables = report_data(study(cells, options))["responses"]["Rate"]
-    assert (options.model, tables["conclusion"][0]["Item"]) == ("A, B, C, D", "ln")
+    assert (options.model, tables["conclusion"][0]["Item"]) == ("A, B, C, D, AB", "ln")
     assert tables["coefficients"][3]["Coefficient"] == pytest.approx(0.5 / 2 * np.log(10), abs=0.01)  # C's is 0.50
 
 

@@ -44,7 +44,7 @@ def test_labels_and_times_as_settings(start):
 @pytest.mark.parametrize(
     ("settings", "words"),
     [
-        ("Temp=170", "no value for Catalyst"),
+        ("Temp=170, Start=9:00", "no value for Catalyst"),
         ([[170, "9:00", "Z"]], "Give A or B"),
         ([[170, 1]], "one value for each"),
         (None, "empty"),

@@ -1,30 +1,30 @@
 """From one response to a conclusion, step by step."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
 
 from ..experiment.experiment import Experiment
+from ..experiment.model_terms import ModelTerm, contrast_of
 from ..experiment.plot_structure import with_error_strata
 from ..stats.missing.completion import complete
 from .attempts import attempt
 from .classical.second_opinions import SecondOpinions
 from .findings.bad_runs import BadRuns, accused, settle_runs
 from .findings.bends_and_scatter import bends, find_scatter
-from .findings.chosen_terms import ChosenTerms, choose_terms
-from .findings.effect_sizes import EffectRow, EffectSizes, effect_sizes, every_effect
+from .findings.chosen_terms import ChosenTerms, choose_terms, significant_effects
+from .findings.effect_sizes import EffectRow, effect_sizes, every_effect
 from .findings.findings import Findings
 from .findings.response_posterior import Premises, ResponsePosterior, far_outside, weigh_explanations
 from .findings.scale import ChosenScale, as_asked, choose_scale, premises_of
 from .models.model_checks import ModelCheck, ModelChecks, SpreadCheck, check_model, check_spread, unweighed_failures
-from .models.selection import Model, concluded_model, fit_model
+from .models.selection import Departure, Model, concluded_model, fit_model, names_the_conclusion
 from .next_runs.next_step import NextRuns, plan_next_runs
 from .options import Options
-from .settings.best_settings import best_settings
-from .settings.recommendation import Recommendation, from_named_model, recommend
-from .settings.surface_shape import Shape, surface_shape
+from .settings.recommendation import Recommendation, recommend
+from .settings.surface_shape import Shape, concluded_shape
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,22 +39,21 @@ class Conclusion(Findings):
     experiment: Experiment  # on the scale that the user named, or else as recorded
     as_read: Experiment  # the same, with its blocks and whole plots as the table has them
     scale: ChosenScale
-    sizes: EffectSizes
     spread: SpreadCheck | str
     left_out_of_model: ChosenTerms  # what clearly matters and is not in a model that the user named
     effect_rows: Callable[[], list[EffectRow]]
     checks: Callable[[], ModelChecks]
     settings: Callable[[], Recommendation | str]
+    shape: Callable[[], Shape | None]  # of the surface at the best settings, if there are axial runs
     next_runs: Callable[[], NextRuns]
     terms_as_recorded: Callable[[], ChosenTerms]  # had no run been suspected
     second_opinions: SecondOpinions  # the published tests, for those who must cite them
 
-    def shape(self) -> Shape | None:
-        """What the surface is like at the best settings, if there are axial runs."""
-        advice = self.settings()
-        if isinstance(advice, str):
-            return None
-        return surface_shape(self.model, advice.goal, advice.alpha, advice.x, advice.predicted, advice.reached)
+    def departure_of(self, other: Model) -> Departure:
+        """How a model of every run of the same experiment differs from this one's."""
+        ours, theirs = self.model.fit, other.fit
+        same = set(ours.terms) == set(theirs.terms) and ours.experiment.transform == theirs.experiment.transform
+        return Departure(other_model=not same, kept_runs=tuple(sorted(self.runs.correction)))
 
     def warnings(self) -> list[ModelCheck]:
         """The failed checks of the model that the conclusion has not itself weighed."""
@@ -63,6 +62,8 @@ class Conclusion(Findings):
 
 def conclude(experiment: Experiment, options: Options) -> Conclusion:
     """Weigh everything together, and then read off each part of the answer. No step overrules an earlier one."""
+    if names_the_conclusion(options.model, experiment):
+        options = replace(options, model="")
     alpha, sigma = options.alpha, options.sigma
     as_read = as_asked(experiment, options)
     experiment = as_asked(with_error_strata(experiment), options)
@@ -83,30 +84,27 @@ def conclude(experiment: Experiment, options: Options) -> Conclusion:
     # 3. Bad and missing runs, and what they should have been.
     runs = settle_runs(suspicion, posterior, alpha, options.keep_suspect)
 
-    # 4. Terms: which matter on that scale.
-    terms = choose_terms(posterior, alpha)
+    # 4. Terms: which matter on that scale. Any that the textbook's tests find there, without those runs, is clear.
+    scaled, set_aside = _on_chosen_scale(recorded, scale, runs)
+    significant = [] if posterior.classical else significant_effects(_without(scaled, set_aside), alpha, sigma)
+    terms = choose_terms(posterior, alpha, significant)
 
     # 5. Model: least squares on those terms or on the user's, for the sizes of the effects and for the sheets.
-    scaled, set_aside = _on_chosen_scale(recorded, scale, runs)
     left_out = ChosenTerms((), undecided=False)
     if options.model:
         model = fit_model(scaled, options.model, sigma, set_aside=set_aside)
-        terms, left_out = _within_model(posterior, premises, model, terms, alpha)
+        terms, left_out = _within_model(posterior, premises, model, terms, alpha, significant)
     else:
         model = concluded_model(scaled, [each.term for each in terms.named], sigma, set_aside)
     sizes = effect_sizes(posterior, terms, model.fit)
 
     # 6. Curvature, and any factor that changes the scatter.
     spread = attempt(lambda: check_spread(model, alpha))
-    found = Findings(posterior, runs, terms, model, bends(posterior, model, alpha), find_scatter(posterior, spread))
+    scatter = find_scatter(posterior, terms, model, spread, alpha)
+    found = Findings(posterior, runs, terms, sizes, model, bends(posterior, model, alpha), scatter)
 
-    # 7. Settings: from all the plausible explanations, unless the user has named the model.
-    def settings() -> Recommendation:
-        if options.model:
-            return from_named_model(found, best_settings(model, options.goal, alpha))
-        return recommend(found, options.goal, alpha)
-
-    advice = cache(lambda: attempt(settings))
+    # 7. Settings: by the model's equation, and by all the plausible explanations for the factors that it lacks.
+    advice = cache(lambda: attempt(lambda: recommend(found, options.goal, alpha)))
 
     # 8. Next runs: what any confirming runs showed, what to repeat, and what to add.
     next_runs = cache(lambda: plan_next_runs(experiment, completion, found, advice(), alpha))
@@ -117,16 +115,14 @@ def conclude(experiment: Experiment, options: Options) -> Conclusion:
         experiment=experiment,
         as_read=as_read,
         scale=scale,
-        sizes=sizes,
         effect_rows=cache(lambda: every_effect(terms, sizes, model.fit)),
         spread=spread,
         left_out_of_model=left_out,
         checks=cache(lambda: check_model(model, alpha)),
         settings=advice,
+        shape=cache(lambda: concluded_shape(found, advice())),
         next_runs=next_runs,
-        terms_as_recorded=cache(
-            lambda: choose_terms(weigh_explanations(recorded, replace(premises, trusted=every_run)), alpha)
-        ),
+        terms_as_recorded=cache(lambda: _terms_trusting_all(recorded, premises, alpha)),
         second_opinions=SecondOpinions(experiment, runs, alpha, sigma),
     )
 
@@ -158,8 +154,23 @@ def _on_chosen_scale(recorded: Experiment, scale: ChosenScale, runs: BadRuns) ->
     return scaled.transformed(scale.transform), dict(zip(places, values.tolist(), strict=True))
 
 
+def _without(experiment: Experiment, runs: Collection[int]) -> Experiment:
+    return experiment.with_y(np.where(np.isin(np.arange(len(experiment.y)), list(runs)), np.nan, experiment.y))
+
+
+def _terms_trusting_all(recorded: Experiment, premises: Premises, alpha: float) -> ChosenTerms:
+    posterior = weigh_explanations(recorded, replace(premises, trusted=frozenset(range(len(recorded.y)))))
+    scaled = recorded.subset(~far_outside(recorded)).transformed(posterior.scale.transform)
+    return choose_terms(posterior, alpha, significant_effects(scaled, alpha, premises.sigma))
+
+
 def _within_model(
-    posterior: ResponsePosterior, premises: Premises, model: Model, freely: ChosenTerms, alpha: float
+    posterior: ResponsePosterior,
+    premises: Premises,
+    model: Model,
+    freely: ChosenTerms,
+    alpha: float,
+    significant: list[ModelTerm],
 ) -> tuple[ChosenTerms, ChosenTerms]:
     """Which terms of the user's model matter, and which clear terms it lacks even under another name."""
     fit, experiment = model.fit, posterior.experiment
@@ -179,5 +190,7 @@ def _within_model(
     if posterior.classical:
         inside = ChosenTerms(tuple(each for each in freely.weighed if each not in lacking), undecided=False)
     else:
-        inside = choose_terms(weigh_explanations(experiment, held), alpha)
+        by_test = {contrast_of(term, experiment.design) for term in significant}
+        tested = [term for term in fit.terms if contrast_of(term, experiment.design) in by_test]
+        inside = choose_terms(weigh_explanations(experiment, held), alpha, tested)
     return inside, ChosenTerms(lacking, undecided=False)

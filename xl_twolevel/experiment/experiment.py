@@ -22,13 +22,14 @@ class Experiment(Plan):
     response: str
     transform: Transform | None = None  # already applied to y
     untransformed: str = ""  # the response's name before that
+    bounds: tuple[float, float] | None = None  # between which the response must lie, if the user said
     trials: tuple[Trial, ...] = ()  # confirming runs, which are not among the plan's
     awaited: tuple[int, ...] = ()  # the numbers of added runs that have no result yet; nor are these among them
 
     @classmethod
-    def of(cls, plan: Plan, y: Floats, response: str = "Y") -> Experiment:
+    def of(cls, plan: Plan, y: Floats, response: str = "Y", bounds: tuple[float, float] | None = None) -> Experiment:
         """The experiment in which this plan gave these responses."""
-        return cls(**plan.parts(), y=y, response=response)
+        return cls(**plan.parts(), y=y, response=response, bounds=bounds)
 
     @classmethod
     def coded(cls, x: Coded, y: Floats, names: list[str], blocks: Ints | None = None) -> Experiment:

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from ..design.arrays import Coded, Floats
+from ..design.recognise import Design
 from ..design.terms import Term, find_factor, labels, parse_terms
 
 
@@ -63,3 +64,8 @@ def parse_model_terms(text: str, names: Sequence[str]) -> list[ModelTerm]:
 def model_order(term: ModelTerm) -> tuple[int, ...]:
     """A key for sorting: terms of the algebra in their own order, then the squares."""
     return isinstance(term, Square), len(term), *term
+
+
+def contrast_of(term: ModelTerm, design: Design) -> ModelTerm | int:
+    """Something that is equal for two terms when the design's corners cannot tell them apart."""
+    return design.contrast_of(term) if isinstance(term, Term) else term

@@ -330,7 +330,7 @@ def _outcomes(
         summarised = response.duplicate or groups is not None
         names = summary_names(response.name) if summarised else (response.name,)
         try:
-            y = response.values()
+            y, bounds = response.values(), response.bounds()
         except TwoLevelError as error:
             outcomes |= dict.fromkeys(names, error.with_traceback(None))
             continue
@@ -343,20 +343,23 @@ def _outcomes(
         if summarised:
             summaries = summarise(response.name, y, np.arange(len(y)) if groups is None else groups, notes)
             wanted = islice(summaries, 1 if message else 2)  # the mean, and the spread once it is filled in
-            outcomes |= {name: _experiment(plans.single, values, name) for name, values in wanted}
+            outcomes |= {
+                name: _experiment(plans.single, values, name, bounds if name == names[0] else None)
+                for name, values in wanted
+            }
         else:
             plan = plans.single if y.shape[1] == 1 else replicated(plans.repeated, y.shape[1])
-            outcomes[response.name] = _experiment(plan, y.ravel(), response.name)
+            outcomes[response.name] = _experiment(plan, y.ravel(), response.name, bounds)
     if len(unfilled) < len(outcomes):
         notes += [f"{short(name)} was left out: all or most of its cells are empty." for name in unfilled]
     return outcomes, unfilled
 
 
-def _experiment(plan: Plan, y: Floats, name: str) -> Experiment:
+def _experiment(plan: Plan, y: Floats, name: str, bounds: tuple[float, float] | None) -> Experiment:
     """Absent runs, which come last in the plan, get a missing response."""
     if len(y) < len(plan.x):
         y = np.concatenate([y, np.full(len(plan.x) - len(y), np.nan)])
-    return _frozen(Experiment.of(plan, y, name))
+    return _frozen(Experiment.of(plan, y, name, bounds))
 
 
 def _frozen(experiment: AnyPlan) -> AnyPlan:

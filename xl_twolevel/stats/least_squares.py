@@ -49,6 +49,16 @@ class LeastSquares:
         return ((rows[:, ~self.kept] - implied) ** 2).sum(axis=1) < 1e-8
 
 
+def generalised_estimator(matrix: Floats, groups: Ints, keep: Floats) -> Floats:
+    """Coefficients by runs, by generalised least squares, when each group's runs share an error.
+
+    `keep` is the weight that each run leaves on its group's mean, beside 1 on what differs within the group.
+    """
+    inside = within(groups, matrix)
+    weighted = inside + keep[:, None] * (matrix - inside)
+    return np.linalg.solve(matrix.T @ weighted, weighted.T)
+
+
 def independent(matrix: Floats) -> Bools:
     """Which columns, of about unit entries, are not combinations of those before them."""
     basis = np.empty((min(matrix.shape), len(matrix)))
@@ -62,9 +72,15 @@ def independent(matrix: Floats) -> Bools:
     return free
 
 
-def within(groups: Ints, values: Floats) -> Floats:
-    """Values, or each column of them, less their group's mean."""
+def group_totals(groups: Ints, values: Floats) -> Floats:
+    """The sum of the values, or of each column of them, in each group."""
+    if not groups.any():
+        return values.sum(axis=0, keepdims=True, dtype=float)
     totals = np.zeros((int(groups.max()) + 1, *values.shape[1:]))
     np.add.at(totals, groups, values)
-    sizes = np.bincount(groups)[groups]
-    return values - (totals[groups].T / sizes).T
+    return totals
+
+
+def within(groups: Ints, values: Floats) -> Floats:
+    """Values, or each column of them, less their group's mean."""
+    return values - (group_totals(groups, values)[groups].T / np.bincount(groups)[groups]).T

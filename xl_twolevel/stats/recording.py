@@ -8,10 +8,18 @@ import numpy as np
 from ..design.arrays import Floats
 from .effects import rounding_tolerance
 
-_PER_CENT = re.compile(r"%|\bper ?cent|pct\b|prozent", re.IGNORECASE)
-_SHARE = re.compile(
-    r"(\w+ )?(yield|conversion|purity|recovery|efficiency|selectivity|fraction|proportion|share)", re.IGNORECASE
+_PER_CENT = re.compile(r"%|\bper ?cent(age)?|pct\b|prozent")
+_UNIT = re.compile(r"[(\[].*[)\]]")
+_SHARE = re.compile(r"(\w+ )?(yield|conversion|purity|recovery|efficiency|selectivity|fraction|proportion|share)")
+_SHARE_IN_PER_CENT = re.compile(
+    r"\b(defect|reject|scrap|fail|pass|good|ok\b|surviv|germinat|yield|(im)?purit|conver|react)"
 )
+_MAGNITUDE = re.compile(
+    r"(count|number|defect|defective|reject|scrap|failure|fault|crack|flaw|time|life|lifetime|cost|price|yield|mass"
+    r"|weight|length|width|thickness|diameter|size|area|volume|strength|hardness|roughness|viscosity|density"
+    r"|concentration|impurity|porosity|sd|variance)s?( mean)?$|^(number|no|count) of\b"
+)
+_SIGNED = re.compile(r"\b(log\w*|ln|db|net|change|delta|diff\w*|offset|deviation|gain|temp\w*|deg\w*|point)\b|[°δ]")
 _MOST_STEPS_IN_A_LOW_COUNT = 20
 
 
@@ -21,20 +29,20 @@ class Recording:
 
     step: float  # to which the values seem to have been rounded; 0 if it is too fine to matter
     counts: bool  # whole steps from 0, some of them few
-    least: float  # 0 for a response that was never negative, otherwise minus infinity
-    most: float  # 100 for a per cent, 1 for a share, otherwise infinity
-    reaches_least: bool = False  # a run can give exactly that, as a count can
-    reaches_most: bool = False
+    least: float  # that a run can give; minus infinity unless the response is surely bounded
+    most: float
+    bounds_given: bool = False  # by the user
+
+    def bounded(self, value: float) -> float:
+        """The nearest value that a run can give."""
+        return min(max(value, self.least), self.most)
 
 
-def recording_of(y: Floats, heading: str) -> Recording:
-    """Only the upper limit depends on the heading, and nothing else depends on the units."""
+def recording_of(y: Floats, heading: str, bounds: tuple[float, float] | None = None) -> Recording:
+    """Only the bounds depend on the heading or the units. Any that the user gave are taken as they are."""
     step = recording_step(y)
-    if y.min() < 0:
-        return Recording(step, False, -np.inf, np.inf)
-    counts = bool(step) and _whole_steps(y, step) and y.min() < (_MOST_STEPS_IN_A_LOW_COUNT + 0.5) * step
-    most = _upper_limit(float(y.max()), heading)
-    return Recording(step, bool(counts), 0.0, most, bool(counts or y.min() == 0), bool(y.max() == most))
+    counts = bool(step and _whole_steps(y, step) and 0 <= y.min() < (_MOST_STEPS_IN_A_LOW_COUNT + 0.5) * step)
+    return Recording(step, counts, *(bounds or _sure_bounds(y, heading, counts)), bounds_given=bounds is not None)
 
 
 def recording_step(y: Floats) -> float:
@@ -51,10 +59,22 @@ def _whole_steps(values: Floats, step: float) -> bool:
     return bool(np.abs((values / step + 0.5) % 1 - 0.5).max() < 0.01)
 
 
-def _upper_limit(largest: float, heading: str) -> float:
-    is_share = bool(_SHARE.fullmatch(re.sub(r"[\W_]+", " ", _PER_CENT.sub("", heading)).strip()))
-    if is_share and largest <= 1:
-        return 1.0
-    if (is_share or _PER_CENT.search(heading.replace("_", " "))) and largest <= 100:
-        return 100.0
-    return np.inf
+def _sure_bounds(y: Floats, heading: str, counts: bool) -> tuple[float, float]:
+    """Readings that are all positive prove nothing, and nor does a per cent sign: an elongation can pass 100."""
+    heading = heading.casefold().replace("_", " ")
+    if y.min() < 0 or _SIGNED.search(heading):
+        return -np.inf, np.inf
+    in_per_cent = bool(_PER_CENT.search(heading))
+    name = _words(_PER_CENT.sub("", heading))
+    if _SHARE.fullmatch(name) and y.max() <= 1 and not in_per_cent:
+        return 0.0, 1.0
+    if (_SHARE.fullmatch(name) or (in_per_cent and _SHARE_IN_PER_CENT.search(name))) and y.max() <= 100:
+        return 0.0, 100.0
+    is_a_count = counts and bool((y == y.round()).all())
+    piles_up = np.count_nonzero(y == 0) > 1
+    is_a_magnitude = _MAGNITUDE.search(_words(_UNIT.sub("", _PER_CENT.sub("", heading))))
+    return 0.0 if is_a_count or piles_up or is_a_magnitude else -np.inf, np.inf
+
+
+def _words(text: str) -> str:
+    return re.sub(r"\W+", " ", text).strip()

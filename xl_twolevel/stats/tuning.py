@@ -54,33 +54,79 @@ MISSING_PRIOR = 0.1  # the chance that a main effect or a two-factor interaction
 MISSING_HIGHER_PRIOR = 0.04  # the same for a longer interaction
 MISSING_MAIN_BONUS = 0.3  # added for a main effect, times the share of effects that are interactions
 
-# The conclusion's priors. They were chosen on the families `TUNED` in scripts/known_truths.py, and are checked on the
-# others. scripts/conclusion_study.py measures them all, and takes other values as NAME=VALUE.
+# The conclusion's priors. They were chosen on the families `TUNED` in scripts/known_truths.py and on the truths in
+# scripts/wide_truths.py. scripts/conclusion_study.py and sweep_study.py measure them, and take others as NAME=VALUE.
 SCALE_CHANCES = {"none": 0.70, "sqrt": 0.07, "ln": 0.18, "inverse": 0.03}
 COUNT_SCALE_CHANCES = {"none": 0.45, "sqrt": 0.40, "ln": 0.14, "inverse": 0.01}  # for small counts
 LOGIT_CHANCE = 0.25  # offered as well for a per cent that passes 50
 
 # The standard deviation of real main effects' coefficients, in sigmas, and the chance of each. One serves them all.
 # scripts/conclusion_study.py
-EFFECT_SIZES = {0.8: 0.07, 1.6: 0.45, 3.5: 0.3, 10.0: 0.13, 40.0: 0.04, 300.0: 0.01}
-INTERACTION_SIZE, CURVATURE_SIZE = 0.8, 1.5  # relative to that
+# With many real terms, a coarser list would bend the estimate of sigma to fit the nearest size.
+EFFECT_SIZES = {
+    **{0.35: 0.04, 0.8: 0.07, 1.6: 0.28, 2.4: 0.19, 3.5: 0.15, 6.0: 0.1},
+    **{10.0: 0.07, 20.0: 0.045, 40.0: 0.03, 100.0: 0.015, 300.0: 0.01},
+}
+LARGE_STUDY_SHRINK = 0.4  # people make more runs where effects are small: from 16 runs to 64, sizes fall by this power
+INTERACTION_SIZE, CURVATURE_SIZE, SWEET_SPOT_SIZE = 0.8, 1.5, 2.0  # relative to that
+SMALL_INTERACTION_SIZE = 0.12  # or this, in this share of the experiments of each size:
+SMALL_INTERACTIONS_SHARE = {3.5: 0.15, 6.0: 0.35, 10.0: 0.5, 20.0: 0.55, 40.0: 0.6, 100.0: 0.6, 300.0: 0.6}
 EFFECT_NOTCH = 2.5  # a coefficient within about this many standard errors of 0 hardly counts as real
-CURVATURE_NOTCH, FAULT_NOTCH = 1.0, 2.0  # the same, in sigmas
+CURVATURE_NOTCH, FAULT_NOTCH = 0.7, 2.0  # the same, in sigmas
 MODEST_SHARE, MODEST_SIZE = 0.3, 5.0  # this share of real terms have at most this sd, in standard errors
+FEW_MODEST_SHARE = 0.06  # or this share, where the interactions are small: then the main effects may all be large
 
 # Which terms are real. scripts/conclusion_study.py
 NOTHING_REAL_CHANCE = 0.05
-NO_HEREDITY_CHANCE = 0.1  # that a few terms are real whatever their order; otherwise the next four lines hold
-MAIN_EFFECT_SHARE = (4.0, 5.5)  # a beta distribution about the 41 % that Li, Sudarsanam and Frey (2006) found
+NO_HEREDITY_CHANCE = 0.1  # that a few terms are real whatever their order; otherwise the next five lines hold
+MAIN_EFFECT_SHARE = (1.3, 1.5)  # a wide beta distribution near the 41 % that Li, Sudarsanam and Frey (2006) found
 PAIR_CHANCES = (0.006, 0.045, 0.33)  # by how many parents are real; close to theirs
-TRIPLE_CHANCES = (0.004, 0.006, 0.012, 0.05)
+TRIPLE_CHANCES = (0.004, 0.006, 0.012, 0.025)
 HIGHER_CHANCE = 0.005
+INTERACTION_RATES = {1.0: 0.85, 0.04: 0.15}  # those three lines' chances are multiplied by one of these
 CURVATURE_CHANCE = 0.3
+SWEET_SPOT_CHANCES = {3: 0.05, 4: 0.01}  # that some corner of so many factors is one
+
+# The dense rival, in which no term is zero. scripts/sweep_study.py
+DENSE_CHANCE = 0.25
+DENSE_SIZE_CHANCES = (
+    0.1,
+    0.11,
+    0.12,
+    0.1,
+    0.1,
+    0.11,
+    0.1,
+    0.09,
+    0.07,
+    0.06,
+    0.04,
+)  # of each of EFFECT_SIZES, for its main effects
+# The standard deviation of a pair over that of a main effect, and of each longer interaction over the one before; and
+# whether interactions are in proportion to their factors' main effects.
+DENSE_DECAYS = {
+    (0.01, 0.1, True): 0.2,
+    (0.04, 0.1, True): 0.2,
+    (0.12, 0.15, True): 0.22,
+    (0.3, 0.25, True): 0.18,
+    (0.25, 0.15, False): 0.1,
+    (0.7, 0.05, False): 0.1,
+}
+LEAST_IMPORTANCE = 0.15  # in that proportion, a factor with no main effect counts as this share of a typical one
+DENSE_REAL = 2.3  # standard errors: a term whose true size is beyond this counts as real
 
 # Axial runs are made where the response bends. There a slope may vanish while its factor's interactions do not.
 # scripts/surface_study.py measures these.
 SQUARE_SHARE = (1.5, 1.5)  # a beta distribution of the share of the squares that are real
 SURFACE_PAIR_CHANCES = (0.15, 0.2, 0.4)
+SURFACE_DENSE_CHANCE = 0.4
+SURFACE_DENSE_DECAYS = {  # as DENSE_DECAYS, and then the standard deviation of a square over that of a main effect
+    (0.04, 0.1, False, 0.06): 0.1,
+    (0.15, 0.1, False, 0.2): 0.2,
+    (0.1, 0.1, False, 0.6): 0.2,
+    (0.4, 0.05, False, 0.6): 0.25,
+    (1.0, 0.03, False, 1.5): 0.25,
+}
 
 # Bad runs. scripts/conclusion_study.py
 BAD_RUNS_EXPECTED = 0.12  # in an experiment
@@ -103,10 +149,24 @@ ROUNDING_WEIGHT = 0.2  # the noise is taken to be at least about this share of t
 RECORDED_SCALE = 0.3  # the recorded scale, being the plainest, is kept above this probability
 POSSIBLE_TERM = 0.5  # a term is named above this probability
 POSSIBLE_TANGLED_TERM = 0.35  # or above this where partial aliases share it out, as in a Plackett-Burman design
-BAD_RUN = 0.18  # a run is named above this probability, which holds false accusations to 5 % at the default alpha
-LONE_BAD_RUN = 0.35  # the same if nothing else is real: then false alarms are commonest, and a true fault is plain
-REPLICATED_BAD_RUN, COUNT_BAD_RUN = 0.45, 0.5  # the same where uneven spread is common
-SPLIT_PLOT_BAD_RUN = 0.4  # and in a split plot, where fewer contrasts show the runs' own noise
-SURFACE_BAD_RUN = 0.4  # and after axial runs, where a quadratic is only near the truth; scripts/surface_study.py
-WORTH_SETTING = 0.12  # sigmas: a factor that is not named still gets a level if that is expected to gain this much
-WORTH_SETTING_TANGLED = 0.05  # or this much where aliases are partial, and many small doubts add up
+BAD_RUN = 0.45  # a run is named above this probability
+HIDDEN_BAD_RUN = 0.18  # or above this among real effects and plain noise; both hold false accusations under 5 %
+# A factor is free if its other level is expected to cost under this many sigmas, and one sigma with under this chance.
+WORTH_SETTING, COSTLY_LEVEL = 0.25, 0.12
+OWN_SLOPE_WEIGHT = 1.0  # of its slope in the residuals, beside the posterior, for a factor that the model lacks
+TEXTBOOK_RANGE_DF = 8  # a model that leaves so many degrees of freedom has a range that the conclusion's must hold
+WORTH_STEADINESS = 1.0  # sigmas: what may be given up, unasked, for the level at which the runs scatter less
+
+# Thresholds that rest on judgement; all are probabilities unless they say otherwise. scripts/conclusion_study.py
+FAR_BETTER_SCALE = 0.9  # the scales that the user did not name are mentioned above this
+WORTH_A_SCALE = 3.0  # in log likelihood over the recorded scale, where the data are plentiful
+BELIEVABLE_ALIAS = 0.1  # an alias is named if it has this share of its contrast's probability
+BELIEVABLE_REMOTE_ALIAS = 1 / 3  # one longer by two factors, as ABC is than D, needs this share as the sole cause
+ALSO_REAL = 0.6  # two aliases that are each this probable can hardly be mere alternatives
+MOST_MAY_BE_REAL, NONE_MAY_BE_REAL = 0.15, 0.1  # both must be passed to leave it undecided
+BEYOND_DOUBT = 0.99  # a term that cannot be put down to uneven scatter
+LIKELY_BEND, LIKELY_SCATTER, LIKELY_SPOT = 0.5, 0.6, 0.6  # above these the Summary speaks of each
+SURELY_BAD = 0.95  # a gross mistake is set aside above this, and the rest weighed again
+SOME_RUN_IS_BAD = 0.7  # "one of these runs is bad"
+CLEARLY_LIKELIER = 2.0  # of two runs that cannot both be bad, one is named if it is this many times as probable
+TWIN_LIKELIER = 5.0  # or this many, for replicates, where the choice rests on the priors alone

@@ -33,10 +33,15 @@ def conclusion_table(conclusion: Conclusion) -> Table:
     for each, label in zip(named, model_labels([each.term for each in named], experiment.names), strict=True):
         rows.append(["term", label, conclusion.sizes.effects[each.term], each.probability, term_note(conclusion, each)])
     for run in conclusion.runs.bad:
-        rows.append(["run", experiment.runs[run.run], run.value, run.probability, bad_run_note(conclusion, run.run)])
-    rows += [["setting", name, level, None, note] for name, level, note in _setting_rows(conclusion, advice)]
-    rows += [["prediction", name, value, None, note] for name, value, note in _prediction_rows(conclusion, advice)]
-    return Table.of_rows(("Kind", "Item", "Value", "Probability", "Note"), rows)
+        rows.append(["run", experiment.runs[run.run], run.value, run.probability, bad_run_note(conclusion, run)])
+    rows = [[*row, None] for row in rows]
+    for place, (name, level, note) in enumerate(_setting_rows(conclusion, advice)):
+        best = None if advice.reasons[place] == "hidden" else experiment.factors[place].natural(advice.x[place])
+        rows.append(["setting", name, level, None, note, best])
+    rows += [
+        ["prediction", name, value, None, note, None] for name, value, note in _prediction_rows(conclusion, advice)
+    ]
+    return Table.of_rows(("Kind", "Item", "Value", "Probability", "Note", "Best"), rows)
 
 
 def settings_table(conclusion: Conclusion, rounded: Callable[[float], float] = float) -> Table:

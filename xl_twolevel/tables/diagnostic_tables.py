@@ -4,8 +4,9 @@ from typing import Any
 
 from ..conclusion.models.model_checks import ModelChecks, SpreadCheck
 from ..design.terms import labels
+from ..text import sentences
 from ..wording.notes.check_readings import CHECK_NAMES, check_reading, dispersion_notes
-from ..wording.notes.model_notes import missing_runs_note
+from ..wording.notes.model_notes import departure_note, missing_runs_note
 from .table import Table
 
 
@@ -16,6 +17,7 @@ def diagnostics_table(checks: ModelChecks) -> Table:
     for check in checks.checks:
         figures = (check.result.statistic, check.result.p) if check.result else (None, None)
         rows.append([CHECK_NAMES[check.kind], *figures, check_reading(checks, check)])
+    rows[0][-1] = sentences(rows[0][-1], departure_note(checks.model))
     if missing := int(fit.experiment.missing.sum()):
         rows.append(["Missing runs", missing, None, missing_runs_note(fit)])
     return Table.of_rows(("Check", "Statistic", "p", "Reading"), rows)

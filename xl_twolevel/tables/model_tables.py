@@ -21,6 +21,7 @@ from ..wording.notes.model_notes import (
     NO_NATURAL_UNITS,
     alias_notes,
     block_notes,
+    departure_note,
     dropped_note,
     means_note,
     model_note,
@@ -60,7 +61,7 @@ def anova_table(model: Model, *, noted: bool = True) -> Table:
             ]
             notes["Residual"] = model_note(model) if noted else ""
         rows.append(row(source, stratum, notes.get(source.name, "")))
-    rows.append(row(result.total, "", ""))
+    rows.append(row(result.total, "", departure_note(model)))
     header = ("Source", "DF", "SS", "MS", "F", "p", "Stratum", "Efficiency", "R2", "AdjustedR2", "PredictedR2", "Note")
     return Table.of_rows(header, rows)
 
@@ -77,7 +78,10 @@ def coefficients_table(model: Model, alpha: float = 0.05) -> Table:
     aliases = alias_notes(fit)
     places = [0, *range(fit.first_term, len(fit.coefficients))]
     terms = ["Intercept", *model_labels(fit.terms, names)]
-    notes = [sentences(model_note(model), remark), *(aliases.get(term, "") for term in fit.terms)]
+    notes = [
+        sentences(departure_note(model), model_note(model), remark),
+        *(aliases.get(term, "") for term in fit.terms),
+    ]
     if fit.curved:
         places.append(fit.first_term - 1)
         terms.append("Curvature")

@@ -3,8 +3,6 @@
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
-
 from ..arguments import FREE, coded_settings
 from ..conclusion.models.forecast import forecast
 from ..conclusion.models.selection import Model
@@ -16,9 +14,9 @@ from .table import Table
 
 def prediction_table(model: Model, settings: Any) -> Table:
     """A prediction for each row of the settings that the user typed."""
-    result = forecast(model, np.nan_to_num(coded_settings(settings, model.fit.experiment, model.factors)))
+    result = forecast(model, coded_settings(settings, model.fit.experiment, model.factors))
     prediction = result.prediction
-    notes = {caution: caution_note(model.fit, caution) for caution in set(result.cautions)}
+    notes = {caution: caution_note(model, caution) for caution in set(result.cautions)}
     return Table.of_columns(
         Predicted=prediction.value,
         Lower=prediction.lower,

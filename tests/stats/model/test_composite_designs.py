@@ -73,7 +73,9 @@ def test_without_squares_only_the_centre_points_carry_curvature():
     experiment = run(np.vstack([CCD, [0.5, 1, -0.2]]))
     ours, theirs = fit(experiment, PLANAR), reference(experiment, [*NAMES[:6], "centre"])
     assert ours.curved and ours.fitted == pytest.approx(theirs.fittedvalues.to_numpy())
-    assert predict(ours, experiment.x).value == pytest.approx(theirs.fittedvalues.to_numpy())
+    assert predict(ours, experiment.x, nearness=experiment.centre).value == pytest.approx(
+        theirs.fittedvalues.to_numpy()
+    )
     assert not fit(run(composite(3, centres=0)), PLANAR).curved
 
 

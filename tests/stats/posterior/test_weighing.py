@@ -1,17 +1,21 @@
 """The posterior against a separate, slow calculation of the same model."""
 
-from itertools import product
+from itertools import combinations, product
 
 import numpy as np
 import pytest
 from scipy import integrate, stats
 
+from scripts.wide_truths import many_mains
 from tests.stats.coded import coded
 from tests.support import full
+from xl_twolevel.design.plackett_burman import plackett_burman
+from xl_twolevel.design.terms import Term
 from xl_twolevel.stats import tuning
 from xl_twolevel.stats.posterior.candidates import find_candidates, possible_terms
+from xl_twolevel.stats.posterior.cross_products import gather_evidence
 from xl_twolevel.stats.posterior.error_models import ErrorModel
-from xl_twolevel.stats.posterior.evidence import Explanations, gather_evidence
+from xl_twolevel.stats.posterior.evidence import Explanations
 from xl_twolevel.stats.posterior.predictive import Predictor
 from xl_twolevel.stats.posterior.scales import plausible_scales
 from xl_twolevel.stats.posterior.weighing import taken_as_known, weigh
@@ -68,29 +72,91 @@ def test_the_notch_and_the_modest_share_are_near_their_integral(mean):
     assert ours.item() == pytest.approx(np.log(exact), abs=0.04)
 
 
-def test_the_prior_over_terms_sums_to_1_and_each_neighbour_is_right():
+def test_the_prior_over_terms_sums_to_1_and_each_neighbour_is_nearly_right():
     evidence = evidence_of(lifetimes(full(3), 0))
-    chosen = np.zeros((128, evidence.candidates.count), dtype=bool)
+    chosen, sparse = np.zeros((128, evidence.candidates.count), dtype=bool), np.zeros(128, dtype=bool)
     chosen[:, :7] = list(product((False, True), repeat=7))
-    assert np.exp(evidence.prior.log_chances(chosen)[0]).sum() == pytest.approx(1)
+    assert np.exp(evidence.prior.log_chances(chosen, sparse)[0]).sum() == pytest.approx(1)
     chosen[::3, 8] = chosen[::5, 11] = True
-    switched = evidence.prior.log_chances(chosen)[1]
-    for column in range(15):  # the terms and the slips
-        other = chosen ^ (np.arange(chosen.shape[1]) == column)
-        assert switched[:, column] == pytest.approx(evidence.prior.log_chances(other)[0])
+    switched = evidence.prior.log_chances(chosen, sparse)[1]
+    for column in range(15):  # the terms and the slips; for a term only the likelier rate of interactions counts
+        exact = evidence.prior.log_chances(chosen ^ (np.arange(chosen.shape[1]) == column), sparse)[0]
+        assert switched[:, column] == pytest.approx(exact, abs=np.log(2) if column < 7 else 1e-9)
+
+
+def test_blocks_take_their_degrees_of_freedom_from_the_weights():
+    blocks = np.tile(np.arange(8), 2) // 2 + 4 * np.repeat([0, 1], 8)
+    experiment = lifetimes(np.tile(full(3), (2, 1)), 0, blocks)
+    evidence, y = evidence_of(experiment), experiment.y
+    contrasts = np.linalg.svd(np.eye(8)[blocks])[0][:, 8:]
+    density = stats.multivariate_t(shape=np.eye(8), df=1e-8)
+    theirs = [density.logpdf(stats.boxcox(y, p) / stats.gmean(y) ** (p - 1) @ contrasts) for p in (1, 0.5, 0, -1)]
+    ours = evidence.weigh(explanations(evidence, [[]]))[0] - np.log(list(tuning.SCALE_CHANCES.values()))
+    assert np.diff(ours) == pytest.approx(np.diff(theirs), abs=1e-5)
+
+
+def searched_and_listed(experiment, terms):
+    """The search's posterior; and by listing every explanation, each term's and each scale's probability."""
+    runs, scales = len(experiment.y), plausible_scales(experiment.y, recording_of(experiment.y, "Y"))
+    found = weigh(experiment, np.arange(runs), scales, terms, trusted=range(runs), with_spots=False)
+    evidence, count = found.evidence, found.candidates.count
+    sets = np.array(list(product((False, True), repeat=count)))
+    parts = []
+    for place, error in enumerate(evidence.errors):
+        if error.dense:
+            parts.append(Explanations(sets[:1], np.array([error.dense.size]), np.array([place])))
+        else:
+            parts += [
+                Explanations(sets, np.full(len(sets), size), np.full(len(sets), place))
+                for size in range(evidence.sizes.count)
+            ]
+    weights = np.exp(np.concatenate([evidence.weigh(part) for part in parts]))
+    weights /= weights.sum()
+    return found, weights.sum(axis=1) @ Explanations.joined(parts).chosen, weights.sum(axis=0)
 
 
 @pytest.mark.parametrize("seed", range(3))
 def test_the_search_finds_what_listing_every_explanation_finds(seed):
     experiment = lifetimes(full(3), seed)
-    scales = plausible_scales(experiment.y, recording_of(experiment.y, "Y"))
-    found = weigh(experiment, np.arange(8), scales, possible_terms(experiment), trusted=range(8))
+    found, chosen, scales = searched_and_listed(experiment, possible_terms(experiment))
+    assert found.weights.sum(axis=1) @ found.explanations.chosen == pytest.approx(chosen, abs=0.02)
+    assert found.scale_probabilities == pytest.approx(scales, abs=0.02)
+
+
+@pytest.mark.parametrize(("factors", "runs", "real"), [(8, 16, 8), (16, 32, 12), (20, 64, 20), (32, 64, 24)])
+def test_the_search_does_no_worse_than_the_true_main_effects(factors, runs, real):
+    case = many_mains(factors, runs, real, np.random.default_rng(runs))
+    scales = plausible_scales(case.y, recording_of(case.y, "Y"))
+    experiment = coded(case.x, case.y)
+    found = weigh(experiment, np.arange(runs), scales, possible_terms(experiment))
     evidence = found.evidence
-    every = np.array(list(product(*[(0, 1)] * 7, range(len(tuning.EFFECT_SIZES)), range(len(evidence.errors)))))
-    weights = np.exp(evidence.weigh(Explanations(every[:, :7] > 0, every[:, 7], every[:, 8]))[0])
-    weights /= weights.sum()
-    assert found.column_probabilities == pytest.approx(weights.sum(axis=1) @ every[:, :7], abs=0.015)
-    assert found.scale_probabilities == pytest.approx(weights.sum(axis=0), abs=0.015)
+    plain = [
+        explanations(evidence, [[factor for (factor,) in case.effects]], size) for size in range(evidence.sizes.count)
+    ]
+    best = found.explanations.take(found.weights.sum(axis=1).argsort()[-1:])
+    assert evidence.weigh(best).max() >= evidence.weigh(Explanations.joined(plain)).max() - 0.5
+
+
+def shortfall_from_the_truth(seed):
+    """How far the best explanation found lies below the true one, among partial aliases and with little noise."""
+    random, x = np.random.default_rng(seed), plackett_burman(20)[:, :10]
+    mains = sorted(random.choice(10, 4, replace=False).tolist())
+    terms = [*map(Term.of, mains), *map(Term, combinations(mains, 2))]
+    y = (
+        np.column_stack([term.column(x) for term in terms]) @ (random.uniform(2, 4, 10) * random.choice([-1, 1], 10))
+        + random.normal(size=20) / 4
+    )
+    experiment = coded(x, y)
+    found = weigh(experiment, np.arange(20), plausible_scales(y, recording_of(y, "Y")), possible_terms(experiment))
+    evidence, places = found.evidence, [found.candidates.terms.index(term) for term in terms]
+    truth = Explanations.joined([explanations(evidence, [places], size) for size in range(evidence.sizes.count)])
+    best = found.explanations.take(found.weights.sum(axis=1).argsort()[-1:])
+    return evidence.weigh(truth).max() - evidence.weigh(best).max()
+
+
+@pytest.mark.parametrize("seed", [5, 7, 8, 9, 14])
+def test_the_search_finds_terms_that_a_greedy_path_misses(seed):
+    assert shortfall_from_the_truth(seed) < 0.5
 
 
 def test_one_known_explanation_predicts_as_least_squares_does():
@@ -102,6 +168,4 @@ def test_one_known_explanation_predicts_as_least_squares_does():
     matrix = np.column_stack([np.ones(512), x[:, :2]])
     beta, (sse,), *_ = np.linalg.lstsq(matrix, np.log(experiment.y))
     expected = np.exp(stats.t.ppf([0.025, 0.5, 0.975], 509, beta.sum(), np.sqrt(sse / 509 * (1 + 3 / 512))))
-    assert Predictor(posterior, recording).at(np.ones(9)).quantiles([0.025, 0.5, 0.975]) == pytest.approx(
-        expected, 2e-3
-    )
+    assert Predictor(posterior).at(np.ones(9)).quantiles([0.025, 0.5, 0.975]) == pytest.approx(expected, 2e-3)

@@ -103,7 +103,7 @@ def scale_without_outlier(experiment: Experiment, alpha: float) -> Experiment | 
     if experiment.transform:
         return None
     y = experiment.y[~experiment.missing]
-    scales = plausible_scales(y, recording_of(y, experiment.response))[1:]
+    scales = plausible_scales(y, recording_of(y, experiment.response, experiment.bounds))[1:]
     for scale in sorted(scales, key=lambda scale: -scale.chance):
         rescaled = experiment.transformed(scale.transform)
         if not find_outlier(rescaled, alpha).found:

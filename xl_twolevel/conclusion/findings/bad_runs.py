@@ -13,9 +13,6 @@ from .response_posterior import ResponsePosterior, far_outside
 
 _DEFAULT_ALPHA = 0.05
 _ROUNDING_STEPS = 2  # a run that is off by no more than this may only have been rounded
-_CLEARLY_LIKELIER = 2.0  # of two runs that cannot both be bad, one is named if it is this many times as probable
-_TWIN_LIKELIER = 5.0  # or this many, for replicates, where the choice rests on the priors alone
-_SOME_RUN_IS_BAD = 0.7
 _MOST_TIED, _MOST_ESTIMATED = 4, 16
 
 
@@ -57,7 +54,7 @@ def settle_runs(suspicion: ResponsePosterior, posterior: ResponsePosterior, alph
     bad, tied = accused(suspicion, alpha)
 
     def estimates(runs: list[int]) -> tuple[Estimate, ...]:
-        return tuple(_estimate(posterior.predictor, experiment, run, alpha) for run in runs[:_MOST_ESTIMATED])
+        return tuple(_estimate(posterior.predictor, posterior, run, alpha) for run in runs[:_MOST_ESTIMATED])
 
     missing = np.flatnonzero(experiment.missing).tolist()
     outside = np.flatnonzero(far_outside(experiment) & ~experiment.missing).tolist()
@@ -70,12 +67,10 @@ def accused(posterior: ResponsePosterior, alpha: float) -> tuple[tuple[Estimate,
     ranked = sorted(chances, key=lambda run: -round(chances[run], 9))
     named: list[int] = []
     for run in ranked:
-        if chances[run] <= _limit(posterior, run, alpha) or any(
-            _alternatives(posterior, run, other) for other in named
-        ):
+        if not _is_probable_enough(posterior, run, alpha) or any(_alternatives(posterior, run, o) for o in named):
             continue
         twin = (posterior.experiment.x[ranked] == posterior.experiment.x[run]).all(axis=1)
-        margins = np.where(twin, _TWIN_LIKELIER, _CLEARLY_LIKELIER)
+        margins = np.where(twin, tuning.TWIN_LIKELIER, tuning.CLEARLY_LIKELIER)
         near = [other for other, margin in zip(ranked, margins, strict=True) if margin * chances[other] > chances[run]]
         rivals = [other for other in near if other != run]
         if not any(_alternatives(posterior, run, other) for other in rivals):
@@ -86,25 +81,31 @@ def accused(posterior: ResponsePosterior, alpha: float) -> tuple[tuple[Estimate,
     return bad, _tied(posterior, [run for run in ranked if run not in named and run not in posterior.set_aside])
 
 
-def _limit(posterior: ResponsePosterior, run: int, alpha: float) -> float:
+def _is_probable_enough(posterior: ResponsePosterior, run: int, alpha: float) -> bool:
     """The rate of false accusations goes about inversely with the odds that are asked for."""
-    usual = tuning.BAD_RUN
-    if is_replicated(posterior.experiment):
-        usual = tuning.REPLICATED_BAD_RUN
-    elif posterior.recording.counts and posterior.scale.transform:  # no scale makes counts both additive and even
-        usual = tuning.COUNT_BAD_RUN
-    if posterior.experiment.whole_plots is not None:
-        usual = max(usual, tuning.SPLIT_PLOT_BAD_RUN)
-    if posterior.joint.candidates.probed:
-        usual = max(usual, tuning.SURFACE_BAD_RUN)
-    if run not in posterior.set_aside and not _leaves_effects(posterior, run):
-        usual = max(usual, tuning.LONE_BAD_RUN)
-    odds = usual / (1 - usual) * _DEFAULT_ALPHA / alpha
-    return odds / (1 + odds)
+
+    def passes(usual: float) -> bool:
+        odds = usual / (1 - usual) * _DEFAULT_ALPHA / alpha
+        return posterior.run_probabilities[run] > odds / (1 + odds)
+
+    if passes(tuning.BAD_RUN):
+        return True
+    # A slip hides well among real effects, so there less will do, if nothing else is apt to make one run stand out.
+    return passes(tuning.HIDDEN_BAD_RUN) and _has_plain_noise(posterior) and _leaves_effects(posterior, run)
+
+
+def _has_plain_noise(posterior: ResponsePosterior) -> bool:
+    """People replicate where they expect uneven scatter; no scale evens out counts; a split plot has two errors."""
+    experiment = posterior.experiment
+    uneven_counts = posterior.recording.counts and posterior.scale.transform is not None
+    two_errors = experiment.whole_plots is not None
+    return not (is_replicated(experiment) or uneven_counts or two_errors)
 
 
 def _leaves_effects(posterior: ResponsePosterior, run: int) -> bool:
     """Whether some term is probably real if this run is bad."""
+    if run in posterior.set_aside:
+        return True
     joint = posterior.joint
     without_it = joint.given(joint.faults[:, joint.suspects.index(run)])
     return bool((without_it.column_probabilities[: len(joint.candidates.terms)] > tuning.POSSIBLE_TERM).any())
@@ -121,11 +122,11 @@ def _alternatives(posterior: ResponsePosterior, run: int, other: int) -> bool:
 
 def _tied(posterior: ResponsePosterior, unnamed: list[int]) -> tuple[int, ...]:
     chances, joint = posterior.run_probabilities, posterior.joint
-    leading = [run for run in unnamed if _TWIN_LIKELIER * chances[run] > chances[unnamed[0]]]
+    leading = [run for run in unnamed if tuning.TWIN_LIKELIER * chances[run] > chances[unnamed[0]]]
     if not 2 <= len(leading) <= _MOST_TIED:
         return ()
     places = [joint.suspects.index(run) for run in leading]
-    if joint.probability(joint.faults[:, places].any(axis=1)) < _SOME_RUN_IS_BAD:
+    if joint.probability(joint.faults[:, places].any(axis=1)) < tuning.SOME_RUN_IS_BAD:
         return ()
     return tuple(sorted(leading))
 
@@ -134,15 +135,15 @@ def _proposal(posterior: ResponsePosterior, run: int, alpha: float) -> Estimate:
     """What the run should have given, if it is bad."""
     joint, predictor = posterior.joint, posterior.predictor
     if run not in posterior.set_aside:
-        predictor = Predictor(joint.given(joint.faults[:, joint.suspects.index(run)]), posterior.recording)
+        predictor = Predictor(joint.given(joint.faults[:, joint.suspects.index(run)]))
     probability = None if posterior.classical else posterior.run_probabilities[run]
-    return _estimate(predictor, posterior.experiment, run, alpha)._replace(probability=probability)
+    return _estimate(predictor, posterior, run, alpha)._replace(probability=probability)
 
 
-def _estimate(predictor: Predictor, experiment: Experiment, run: int, alpha: float) -> Estimate:
+def _estimate(predictor: Predictor, posterior: ResponsePosterior, run: int, alpha: float) -> Estimate:
+    experiment = posterior.experiment
     block = None if experiment.blocks is None else int(experiment.blocks[run])
     plot = None if experiment.whole_plots is None else int(experiment.whole_plots[run])
-    value, lower, upper = predictor.at(experiment.x[run], block=block, plot=plot).quantiles(
-        [0.5, alpha / 2, 1 - alpha / 2]
-    )
+    found = predictor.at(experiment.x[run], block=block, plot=plot).quantiles([0.5, alpha / 2, 1 - alpha / 2])
+    value, lower, upper = map(posterior.recording.bounded, found)
     return Estimate(run, value, lower, upper)

@@ -1,15 +1,16 @@
 """Step 6: whether the response bends between the levels, and whether a factor changes its scatter."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...stats import tuning
+from ..attempts import attempt
 from ..models.forecast import curvature_is_significant
-from ..models.model_checks import SpreadCheck
-from ..models.selection import Model
+from ..models.model_checks import SpreadCheck, check_spread
+from ..models.selection import Model, concluded_model
+from .chosen_terms import ChosenTerms
 from .response_posterior import ResponsePosterior
-
-_LIKELY_BEND, _LIKELY_SCATTER = 0.5, 0.6
 
 
 @dataclass(frozen=True)
@@ -18,6 +19,7 @@ class Scatter:
 
     factor: int
     noisy_level: int  # -1 or +1
+    is_sure: bool = True  # False if it shows only once some doubtful effects are put down to it
 
 
 def bends(posterior: ResponsePosterior, model: Model, alpha: float) -> bool:
@@ -26,18 +28,38 @@ def bends(posterior: ResponsePosterior, model: Model, alpha: float) -> bool:
     if candidates.squares or not candidates.centred:
         return False
     probability = posterior.joint.column_probabilities[candidates.curvature.start]
-    return curvature_is_significant(model, alpha) or (not posterior.classical and bool(probability > _LIKELY_BEND))
+    return curvature_is_significant(model, alpha) or (
+        not posterior.classical and bool(probability > tuning.LIKELY_BEND)
+    )
 
 
-def find_scatter(posterior: ResponsePosterior, spread: SpreadCheck | str) -> Scatter | None:
-    """By the posterior, or else the one factor that the test of the residuals singles out most."""
+def find_scatter(
+    posterior: ResponsePosterior, terms: ChosenTerms, model: Model, spread: SpreadCheck | str, alpha: float
+) -> Scatter | None:
+    """By the posterior, or else the one factor that the test of the residuals singles out most.
+
+    Scatter at one level of a factor passes for a pair of effects whose product is that factor (Box and Meyer 1986), and
+    a model that holds the pair leaves no trace of it. So the test is also made with only the terms beyond doubt,
+    for the factors alone and at half the risk.
+    """
     joint = posterior.on_its_scale
     spreads = [(error.factor, error.ratio) for error in joint.evidence.errors]
     first_alike = np.array([spreads.index(spread) for spread in spreads])  # whatever the size of the plots' error
     chances = np.bincount(first_alike[joint.explanations.error], joint.weights.sum(axis=1))
     error = joint.evidence.errors[int(chances.argmax())]
-    if error.factor is not None and chances.max() > _LIKELY_SCATTER:
+    if error.factor is not None and chances.max() > tuning.LIKELY_SCATTER:
         return Scatter(error.factor, 1 if error.ratio > 1 else -1)
+    if found := _strongest(spread):
+        return found
+    sure = [each.term for each in terms.named if (each.contrast_probability or 1) > tuning.BEYOND_DOUBT]
+    if model.choice.basis != "conclusion" or len(sure) + 2 > len(terms.named):
+        return None
+    core = concluded_model(model.fit.experiment, sure, model.fit.sigma, model.fit.set_aside)
+    found = _strongest(attempt(lambda: check_spread(core, alpha / 2, only_factors=True)))
+    return found and replace(found, is_sure=False)
+
+
+def _strongest(spread: SpreadCheck | str) -> Scatter | None:
     changes = [] if isinstance(spread, str) else spread.changes
     if not changes:
         return None

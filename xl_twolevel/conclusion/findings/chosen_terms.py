@@ -1,18 +1,29 @@
 """Step 4: which terms matter."""
 
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from itertools import compress
 from typing import Literal
 
-from ...experiment.model_terms import ModelTerm
+import numpy as np
+
+from ...experiment.experiment import Experiment
+from ...experiment.model_terms import ModelTerm, Square, contrast_of, model_order
 from ...stats import tuning
+from ...stats.distributions import f_p_value, t_p_value
+from ...stats.missing.completion import fill
+from ...stats.model.fit import fit
+from ...stats.model.region import axial_factors
+from ...stats.noise import pure_error
 from ...stats.posterior.candidates import alias_groups
 from ...stats.posterior.weighing import JointPosterior
+from ...stats.significance.simultaneous_limits import beyond_simultaneous_limits
+from ...stats.significance.verdicts import judge_completed
+from ..attempts import attempt, attempt_with
+from ..models.quadratic_terms import quadratic_terms
 from .response_posterior import ResponsePosterior
 
 Verdict = Literal["clear", "possible", "noise"]
-_BELIEVABLE = 0.1  # an alias is worth naming if it has this share of its contrast's probability
-_ALSO_REAL = 0.6  # two aliases that are each this probable can hardly be mere alternatives
-_MOST_MAY_BE_REAL, _NONE_MAY_BE_REAL = 0.15, 0.1  # both must be this probable to leave it undecided
 
 
 @dataclass(frozen=True)
@@ -24,6 +35,7 @@ class WeighedTerm:
     probability: float | None  # that this very term is real; None when classical tests decided
     contrast_probability: float | None  # that it or an alias is
     rivals: tuple[ModelTerm, ...]  # the other aliases that are believable
+    by_test: bool = False  # it is clear only because it passes a classical simultaneous limit
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,25 +60,66 @@ class ChosenTerms:
         return frozenset(factor for each in self.named for factor in each.term)
 
 
-def choose_terms(posterior: ResponsePosterior, alpha: float) -> ChosenTerms:
-    """A contrast is clear if the chance that it is noise is under twice alpha. On pure noise that is seldom so."""
-    joint = posterior.on_its_scale
+def choose_terms(posterior: ResponsePosterior, alpha: float, significant: Collection[ModelTerm]) -> ChosenTerms:
+    """A contrast is clear if the chance that it is noise is under twice alpha, or if it is among the `significant`."""
+    joint, design = posterior.on_its_scale, posterior.experiment.design
     terms = joint.candidates.model_terms
     if posterior.classical:
         return ChosenTerms(tuple(WeighedTerm(term, "clear", None, None, ()) for term in terms), undecided=False)
-    regular = posterior.experiment.design.fraction is not None
-    possible = tuning.POSSIBLE_TERM if regular else tuning.POSSIBLE_TANGLED_TERM
-    chains = _chains(posterior)
-    weighed = dict(_weigh_chain(joint, chain, max(1 - 2 * alpha, possible), possible) for chain in chains)
-    in_order = tuple(weighed[place] for place in sorted(weighed))
+    possible = tuning.POSSIBLE_TERM if design.fraction else tuning.POSSIBLE_TANGLED_TERM
+    weighed = [_weigh_chain(joint, chain, max(1 - 2 * alpha, possible), possible) for chain in _chains(posterior)]
 
-    real = joint.explanations.chosen[:, : len(terms)].sum(axis=1)
-    most_are_real = joint.probability(2 * real >= max(joint.evidence.df, 1))
-    none_is = joint.probability(real == 0)
-    nothing_clear = all(each.verdict != "clear" for each in in_order)
-    return ChosenTerms(
-        in_order, undecided=nothing_clear and most_are_real > _MOST_MAY_BE_REAL and none_is > _NONE_MAY_BE_REAL
-    )
+    places: dict[ModelTerm | int, int] = {}  # of the likeliest term that measures each contrast of the design
+    for place in sorted(range(len(weighed)), key=lambda place: -round(weighed[place].contrast_probability or 0, 9)):
+        places.setdefault(contrast_of(weighed[place].term, design), place)
+    for term in significant:
+        at = places.get(contrast_of(term, design))
+        if at is None:
+            weighed.append(WeighedTerm(term, "clear", None, None, (), by_test=True))
+        elif weighed[at].verdict != "clear":
+            weighed[at] = replace(weighed[at], verdict="clear", by_test=True)
+
+    real = joint.inclusion[:, : len(terms)].sum(axis=1)
+    has_spot = joint.explanations.chosen[:, joint.candidates.spots].any(axis=1)  # many terms, but one cause
+    most_are_real = joint.probability((2 * real >= max(joint.evidence.df, 1)) & ~has_spot)
+    none_is = joint.probability(real < 0.5)
+    nothing_clear = all(each.verdict != "clear" for each in weighed)
+    undecided = nothing_clear and most_are_real > tuning.MOST_MAY_BE_REAL and none_is > tuning.NONE_MAY_BE_REAL
+    return ChosenTerms(tuple(sorted(weighed, key=lambda each: model_order(each.term))), undecided)
+
+
+def significant_effects(experiment: Experiment, alpha: float, sigma: float | None) -> list[ModelTerm]:
+    """Those that pass a classical simultaneous limit. A run without a response is estimated, if it can be."""
+    completion = attempt(lambda: fill(experiment))
+    verdicts = attempt_with(completion, lambda filled: judge_completed(filled, alpha, sigma))
+    squares = attempt(lambda: _significant_squares(experiment, alpha, sigma))
+    found: list[ModelTerm] = [] if isinstance(squares, str) else [*squares]
+    if not isinstance(verdicts, str):
+        found += compress(verdicts.effects.testable.terms, beyond_simultaneous_limits(verdicts, alpha))
+    return found
+
+
+def _significant_squares(experiment: Experiment, alpha: float, sigma: float | None) -> list[Square]:
+    """The corners' tests know nothing of these. In the full quadratic they get one F test, and if that passes, t tests.
+
+    Both are against pure error, if there is enough. They come on top of the corners' tests, so they take half the risk.
+    """
+    seen = experiment.subset(~experiment.missing)
+    if not axial_factors(seen) or seen.whole_plots is not None:
+        return []
+    full = fit(seen, quadratic_terms(seen), sigma)
+    squares = [term for term in full.terms if isinstance(term, Square)]  # these come last
+    repeats, variance, df = pure_error(seen), full.variance, full.error_df
+    if repeats.df >= tuning.ENOUGH_DF and repeats.sd and not sigma:
+        variance, df = repeats.sd**2, repeats.df
+    if not squares or variance is None:
+        return []
+    stop = len(full.coefficients)
+    start = stop - len(squares)
+    if f_p_value(full.adjusted_ss(start, stop) / len(squares) / variance, len(squares), df) > alpha / 2:
+        return []
+    t = full.coefficients[start:] / np.sqrt(variance * np.diag(full.inverse)[start:])
+    return list(compress(squares, t_p_value(t, df) < alpha / 2))
 
 
 def _chains(posterior: ResponsePosterior) -> list[list[int]]:
@@ -82,21 +135,25 @@ def _chains(posterior: ResponsePosterior) -> list[list[int]]:
     chains = []
     for chain in alias_groups(terms, x[~experiment.extra_corner[joint.rows]]):
         parts = [part for part in exact if part[0] in chain]
-        chances = [joint.probability(joint.explanations.chosen[:, part].any(axis=1)) for part in parts]
+        chances = [joint.any_real(part) for part in parts]
         ranked = sorted(zip(parts, chances, strict=True), key=lambda pair: -round(pair[1], 9))
-        also_real = [part for part, chance in ranked[1:] if chance > _ALSO_REAL]
+        also_real = [part for part, chance in ranked[1:] if chance > tuning.ALSO_REAL]
         chains += [[place for place in chain if not any(place in part for part in also_real)], *also_real]
     return chains
 
 
-def _weigh_chain(joint: JointPosterior, chain: list[int], clear: float, possible: float) -> tuple[int, WeighedTerm]:
+def _weigh_chain(joint: JointPosterior, chain: list[int], clear: float, possible: float) -> WeighedTerm:
     terms, chances = joint.candidates.model_terms, joint.column_probabilities.tolist()
     likeliest, *others = sorted(chain, key=lambda place: -round(chances[place], 9))
-    any_real = float(chances[likeliest])
-    if others:
-        any_real = joint.probability(joint.explanations.chosen[:, chain].any(axis=1))
+    any_real = joint.any_real(chain) if others else chances[likeliest]
     verdict: Verdict = "noise"
     if any_real > possible:
         verdict = "clear" if any_real > clear else "possible"
-    rivals = tuple(terms[place] for place in others if chances[place] > _BELIEVABLE * any_real)
-    return likeliest, WeighedTerm(terms[likeliest], verdict, float(chances[likeliest]), any_real, rivals)
+
+    def is_believable(rival: int) -> bool:
+        if len(terms[rival]) < len(terms[likeliest]) + 2:
+            return chances[rival] > tuning.BELIEVABLE_ALIAS * any_real
+        return joint.any_real([rival], but_not=likeliest) > tuning.BELIEVABLE_REMOTE_ALIAS * any_real
+
+    rivals = tuple(terms[place] for place in others if is_believable(place))
+    return WeighedTerm(terms[likeliest], verdict, chances[likeliest], any_real, rivals)

@@ -1,11 +1,14 @@
 """Step 5, second half: how large each effect is on the chosen scale, as the model has it."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from ...design.terms import Term
-from ...experiment.model_terms import ModelTerm
+from ...design.yates import standard_order
+from ...experiment.model_terms import ModelTerm, contrast_of
 from ...stats.effects import estimate_effects
 from ...stats.model.fit import Fit
 from .chosen_terms import ChosenTerms, Verdict
@@ -40,8 +43,8 @@ def effect_sizes(posterior: ResponsePosterior, terms: ChosenTerms, fit: Fit) -> 
     """Least squares, without the bad runs. A named term that the fit cannot hold gets its posterior mean."""
     unit, polynomial = posterior.scale.unit, fit.polynomial
     if absent := [each.term for each in terms.named if each.term not in polynomial]:
-        means, _ = posterior.predictor.mean_surface()
-        polynomial |= {term: means[term] * unit for term in absent}
+        means = posterior.predictor.mean_surface()
+        polynomial |= {term: means.get(term, 0.0) * unit for term in absent}
     effects = {term: value * (2 if isinstance(term, Term) else 1) for term, value in polynomial.items() if term}
     noise = posterior.predictor.noise * abs(unit)
     error, plot_error = 2 * noise / float(np.sqrt(len(fit.y))), 0.0
@@ -49,6 +52,24 @@ def effect_sizes(posterior: ResponsePosterior, terms: ChosenTerms, fit: Fit) -> 
         plots = int(fit.split.plots.max()) + 1
         plot_error = float(np.hypot(error, 2 * posterior.predictor.plot_noise * unit / np.sqrt(plots)))
     return EffectSizes(polynomial[Term()], effects, error, plot_error)
+
+
+def average_change(fit: Fit, term: Term, held: Mapping[int, float]) -> float:
+    """A term's effect in the response's own units, with some other factors held at a level.
+
+    Converted back from another scale, an effect differs from corner to corner. This is its mean over the design's.
+    """
+    experiment, transform = fit.experiment, fit.experiment.transform
+    assert transform  # on the recorded scale the coefficient says it all
+    used = sorted(set().union(*fit.terms))
+    corners = experiment.design.x.astype(float)
+    corners = corners[np.unique(corners[:, used], axis=0, return_index=True)[1]]
+    corners[:, list(held)] = list(held.values())
+    changes = []
+    for levels in standard_order(len(term)):
+        corners[:, list(term)] = levels
+        changes.append(2 * float(levels.prod()) * float(transform.back(fit.rows_at(corners) @ fit.coefficients).mean()))
+    return sum(changes) / len(changes)
 
 
 def every_effect(terms: ChosenTerms, sizes: EffectSizes, fit: Fit) -> list[EffectRow]:
@@ -61,15 +82,13 @@ def every_effect(terms: ChosenTerms, sizes: EffectSizes, fit: Fit) -> list[Effec
     if shown.confounded.any():  # the fit has put these in the blocks' levels
         effect = np.where(shown.confounded, estimate_effects(experiment.with_y(fit.fitted)).effect, effect)
 
-    def contrast(term: ModelTerm) -> object:
-        return experiment.design.contrast_of(term) if isinstance(term, Term) else term
-
+    contrast = partial(contrast_of, design=experiment.design)
     weighed = {contrast(each.term): each for each in terms.weighed}
     fitted = {contrast(term): term for term in sizes.effects}
     named = {each.term: each for each in terms.named}  # extra corners can show that two aliases are both real
     keys = fraction.leaders.masks.tolist() if fraction else shown.terms
 
-    def row(key: object, term: ModelTerm, value: float) -> EffectRow:
+    def row(key: ModelTerm | int, term: ModelTerm, value: float) -> EffectRow:
         found = named.get(term) or weighed.get(key)
         return EffectRow(
             term, value, found.contrast_probability if found else None, found.verdict if found else "noise"

@@ -1,23 +1,26 @@
 """What the first six steps found, and the predictions that follow from it."""
 
-from collections.abc import Collection
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 
 from ...design.arrays import Floats
+from ...design.terms import columns
 from ...experiment.experiment import Experiment
+from ...stats import tuning
 from ...stats.model.prediction import predict
+from ...stats.model.region import centred_factors, nearness_to_centre
 from ...stats.posterior.predictive import Predictor
 from ..models.selection import Model
 from .bad_runs import BadRuns
 from .bends_and_scatter import Scatter
 from .chosen_terms import ChosenTerms
+from .effect_sizes import EffectSizes
 from .response_posterior import ResponsePosterior
-
-_CENTRAL = 0.15, 0.85  # the part of the predictive distribution in which the equation's value is a fair summary
 
 
 class Expected(NamedTuple):
@@ -35,6 +38,7 @@ class Findings:
     posterior: ResponsePosterior
     runs: BadRuns
     terms: ChosenTerms
+    sizes: EffectSizes
     model: Model  # least squares on the chosen scale, without the bad runs
     bends: bool
     scatter: Scatter | None
@@ -55,33 +59,62 @@ class Findings:
         """Whether predictions average over blocks. One that holds only runs along a path does not count."""
         return len(self.posterior.joint.evidence.blocks) > 1
 
+    @property
+    def sweet_spot(self) -> dict[int, int]:
+        """The levels of the corner at which the response probably stands out, if there is one.
+
+        In a fraction several corners of three factors can be the same runs, and then it takes all their factors.
+        """
+        joint = self.posterior.on_its_scale
+        spots, chances = joint.candidates.sweet_spots, joint.column_probabilities[joint.candidates.spots]
+        if not spots or self.model.choice.basis != "conclusion":
+            return {}
+        inside = columns(spots, self.recorded.aimed[joint.rows]) == 1
+        same = (inside == inside[:, [chances.argmax()]]).all(axis=0)
+        if chances[same].sum() < tuning.LIKELY_SPOT:
+            return {}
+        levels = [pair for spot in compress(spots, same) for pair in zip(spot.factors, spot.levels, strict=True)]
+        return dict(sorted(levels))
+
+    def is_repeated(self, run: int) -> bool:
+        """Whether a sound run, or a confirming one, has been made at this run's settings."""
+        return self.results_at(run, but=[run, *self.runs.correction, *self.runs.tied]) > 0
+
+    def results_at(self, run: int, but: Sequence[int] = ()) -> int:
+        """How many results there are at a run's settings."""
+        experiment = self.recorded
+        same = (experiment.aimed == experiment.aimed[run]).all(axis=1) & ~experiment.missing
+        same[list(but)] = False
+        trials = [len(trial.y) for trial in experiment.trials if np.allclose(trial.x, experiment.aimed[run])]
+        return int(same.sum()) + sum(trials)
+
     @cached_property
     def predictor(self) -> Predictor:
         """Once the response is said to bend, predictions take that as known."""
         if not self.bends:
             return self.posterior.predictor
         joint = self.posterior.joint
-        curved = joint.given(joint.explanations.chosen[:, joint.candidates.curvature.start])
-        return Predictor(curved, self.posterior.recording)
+        has_offset = joint.explanations.chosen[:, joint.candidates.curvature.start]
+        return Predictor(joint.given(has_offset))
 
-    def expected(self, x: Floats, free: Collection[int], alpha: float, runs: float = 1) -> Expected:
-        """For the mean of some runs at coded settings, where a `free` factor is 0 and may be at either level.
+    def expected(self, x: Floats, alpha: float, runs: float = 1) -> Expected:
+        """For the mean of some runs at coded settings, where a factor that is NaN may be at either level.
 
-        The range comes from all the plausible explanations. The value is that of the model's equation, so that the
-        user can check it, unless that is impossible or far from the middle of the range; then it is the median.
+        The value is that of the model's equation, so that the user can check it. The range comes from all the
+        plausible explanations, and so allows for the model's being wrong; but it holds that of least squares too.
         """
         y, recording = self.recorded.y[self.posterior.joint.rows], self.posterior.recording
         if not np.ptp(y):
             return Expected(float(y[0]), float(y[0]), float(y[0]))
-        one_run = self.predictor.at(x, free)
-        mixture = one_run if runs == 1 else self.predictor.at(x, free, runs)
-        lower, upper = mixture.quantiles([alpha / 2, 1 - alpha / 2])
+        fit, mixture = self.model.fit, self.predictor.at(x, runs)
+        nearness = nearness_to_centre(x[None], centred_factors(fit.experiment)) if self.bends else 0.0
+        by_equation = predict(fit, x[None], alpha, nearness, runs)
+        value, (lower, upper) = float(by_equation.value[0]), mixture.quantiles([alpha / 2, 1 - alpha / 2])
+        if not np.isfinite(value):  # past the end of an inverse scale, where the equation says nothing
+            (value,) = mixture.quantiles([0.5])
+        elif fit.df >= tuning.TEXTBOOK_RANGE_DF and fit.has_error and fit.split is None and self.scatter is None:
+            # A dense prior can put the noise down to interactions, and so leave too little for a new run.
+            lower, upper = min(lower, float(by_equation.lower[0])), max(upper, float(by_equation.upper[0]))
         if recording.counts and runs == 1:  # a run gives whole steps, so 0.2 to 4.7 stands for 0 to 5
             lower, upper = (np.round(np.array([lower, upper]) / recording.step) * recording.step).tolist()
-        by_equation = predict(self.model.fit, x[None], averaged=bool(free)).value
-        central = _CENTRAL[0] < one_run.chance_below(by_equation)[0] < _CENTRAL[1]
-        if central and recording.least < by_equation[0] < recording.most:
-            value = float(by_equation[0])
-        else:
-            (value,) = one_run.quantiles([0.5])
-        return Expected(value, min(lower, value), max(upper, value))
+        return Expected(*map(recording.bounded, (value, min(lower, value), max(upper, value))))

@@ -9,6 +9,7 @@ from ...design.arrays import Bools, Floats
 from ...experiment.experiment import Experiment
 from ...experiment.model_terms import ModelTerm, Square
 from ...experiment.plan import RunKind
+from ...stats import tuning
 from ...stats.distributions import f_p_value, t_quantile
 from ...stats.missing.completion import fill
 from ...stats.model.fit import Fit, can_fit, fit
@@ -18,12 +19,12 @@ from ...stats.posterior.scales import Scale, on_scale
 from ...stats.posterior.weighing import JointPosterior, taken_as_known
 from ...stats.recording import Recording
 from ...stats.significance.heredity import interpret
+from ...stats.significance.simultaneous_limits import beyond_simultaneous_limits
 from ...stats.significance.verdicts import judge_completed
 
 _ALPHA = 0.05  # for all the effects at once
 _RUN_ALPHA, _SPREAD_ALPHA = 0.01, 0.01  # for all the runs at once, and for all the factors
 _MOST_TERMS, _MOST_BAD_RUNS = 500, 8
-_WORTH_A_SCALE = 3.0  # in log likelihood, over the recorded scale
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +48,7 @@ def by_classical_tests(
 ) -> tuple[JointPosterior, list[int]]:
     """The explanation that fits best, and the bad runs that it leaves out."""
     trials = [_try_scale(experiment, used, scale, sigma, trusted, recording) for scale in scales]
-    best = max(trials, key=lambda trial: trial.score + (0 if trial.scale.transform else _WORTH_A_SCALE))
+    best = max(trials, key=lambda trial: trial.score + (0 if trial.scale.transform else tuning.WORTH_A_SCALE))
     rows = np.setdiff1d(np.flatnonzero(used), best.bad)
     scale = on_scale(experiment.y[rows], recording, best.scale.transform)
     return taken_as_known(experiment, rows, scale, best.terms, best.error, sigma), best.bad
@@ -92,11 +93,11 @@ def _try_scale(
 
 
 def significant_terms(data: Experiment, sigma: float | None) -> list[ModelTerm]:
-    """Those beyond the simultaneous margin, each under its likeliest alias; the largest, if too many to fit."""
+    """Those beyond a simultaneous limit, each under its likeliest alias; the largest, if too many to fit."""
     verdicts = judge_completed(fill(data), _ALPHA, sigma)
     effects = verdicts.effects.testable
     sizes = np.abs(effects.effect)
-    places = np.flatnonzero((sizes > verdicts.sme) & ~verdicts.untested)
+    places = np.flatnonzero(sizes if verdicts.p is None else beyond_simultaneous_limits(verdicts, _ALPHA))
     places = places[np.argsort(-sizes[places], kind="stable")][:_MOST_TERMS]
     while not can_fit(data, len(places)) and len(places):
         places = places[: len(places) // 2]

@@ -25,7 +25,6 @@ from .plentiful import by_classical_tests, significant_terms
 MOST_RUNS_WEIGHED = 512
 _MOST_STANDING_OUT = MOST_COLUMNS - 10
 _MOST_BLUNDERS = 3
-_SURELY_BAD = 0.95
 FARTHEST = 1.25  # coded: a straight line cannot be trusted to judge a run that is further out
 
 
@@ -70,7 +69,7 @@ class ResponsePosterior:
     @cached_property
     def predictor(self) -> Predictor:
         """For predictions that average over everything."""
-        return Predictor(self.joint, self.recording)
+        return Predictor(self.joint)
 
     @cached_property
     def run_probabilities(self) -> dict[int, float]:
@@ -88,8 +87,9 @@ def weigh_explanations(experiment: Experiment, premises: Premises) -> ResponsePo
         return _by_tests(experiment, used, premises)
     set_aside: dict[int, float] = {}
     posterior = _weigh(experiment, used, premises)
-    while len(set_aside) < _MOST_BLUNDERS and (blunder := _blunder(posterior)) is not None:
-        set_aside[blunder], used[blunder] = posterior.run_probabilities[blunder], False
+    while blunders := _blunders(posterior)[: _MOST_BLUNDERS - len(set_aside)]:
+        set_aside |= {run: posterior.run_probabilities[run] for run in blunders}
+        used[blunders] = False
         posterior = _weigh(experiment, used, premises)
     return replace(posterior, set_aside=set_aside)
 
@@ -113,7 +113,7 @@ def _too_much_is_real(experiment: Experiment, used: Bools, premises: Premises) -
 
 def _scales(experiment: Experiment, used: Bools, premises: Premises) -> tuple[Recording, list[Scale]]:
     y = experiment.y[used]
-    recording = recording_of(y, experiment.response)
+    recording = recording_of(y, experiment.response, experiment.bounds)
     if premises.scale_fixed:
         return recording, [on_scale(y, recording, premises.transform)]
     return recording, plausible_scales(y, recording)
@@ -125,7 +125,8 @@ def _weigh(experiment: Experiment, used: Bools, premises: Premises) -> ResponseP
     terms = possible_terms(experiment) if premises.terms is None else premises.terms
     if premises.terms is None and not (experiment.kinds[used] == RunKind.AXIAL).any():  # they may not be made yet
         terms = [term for term in terms if not isinstance(term, Square)]
-    joint = weigh(experiment, np.flatnonzero(used), scales, terms, premises.sigma, premises.trusted)
+    rows, any_term = np.flatnonzero(used), premises.terms is None
+    joint = weigh(experiment, rows, scales, terms, premises.sigma, premises.trusted, with_spots=any_term)
     return ResponsePosterior(experiment, recording, joint, {})
 
 
@@ -135,11 +136,11 @@ def _by_tests(experiment: Experiment, used: Bools, premises: Premises) -> Respon
     return ResponsePosterior(experiment, recording, joint, dict.fromkeys(bad, 1.0), classical=True)
 
 
-def _blunder(posterior: ResponsePosterior) -> int | None:
-    """The run that is most probably off by dozens of standard deviations, if one is."""
+def _blunders(posterior: ResponsePosterior) -> list[int]:
+    """The runs that are surely bad, and probably by dozens of standard deviations; the likeliest first."""
     joint = posterior.joint
-    chances = joint.column_probabilities[joint.candidates.blunders]
-    if not len(chances) or chances.max() < 0.5:
-        return None
-    run = joint.suspects[int(chances.argmax())]
-    return run if posterior.run_probabilities[run] > _SURELY_BAD else None
+    chances = dict(zip(joint.suspects, joint.column_probabilities[joint.candidates.blunders].tolist(), strict=True))
+    gross = [
+        run for run, chance in chances.items() if chance >= 0.5 and posterior.run_probabilities[run] > tuning.SURELY_BAD
+    ]
+    return sorted(gross, key=lambda run: -chances[run])

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from ...errors import TwoLevelError
 from ...experiment.experiment import Experiment
 from ...experiment.transform import Transform
+from ...stats import tuning
 from ..options import Options
 from .response_posterior import Premises, ResponsePosterior
 
 AUTOMATIC = "auto"
-_FAR_BETTER = 0.9
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ def choose_scale(posterior: ResponsePosterior, unfixed: ResponsePosterior, premi
         return ChosenScale(posterior.scale.transform, _probability(posterior), fixed=False)
     other = unfixed.scale.transform
     same = _kind(other) == _kind(premises.transform)
-    convincing = unfixed.classical or _chance_of(unfixed, premises.transform) < 1 - _FAR_BETTER
+    convincing = unfixed.classical or _chance_of(unfixed, premises.transform) < 1 - tuning.FAR_BETTER_SCALE
     return ChosenScale(premises.transform, None, fixed=True, better=other if convincing and not same else None)
 
 

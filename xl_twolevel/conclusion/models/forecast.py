@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...design.arrays import Floats
+from ...experiment.plan import Plan
 from ...stats.model.prediction import Prediction, predict
-from ...stats.model.region import region_of
+from ...stats.model.region import centred_factors, nearness_to_centre, region_of
 from .selection import Model
 
 AT_LEVEL = 1e-9  # a coded setting this near to -1 or +1 is at that level
@@ -17,7 +18,7 @@ class Caution:
     """The reasons to doubt one prediction."""
 
     outside: tuple[int, ...]  # the factors that are set beyond their tested range
-    ignores_curvature: bool  # it lies between the levels, and the centre points show that the response bends
+    guesses_curvature: bool  # the response bends, and this is neither a corner nor the centre
     converted_back: bool  # from a transformed response
     missing_runs: bool
     suspect_run: bool  # a run was set aside, and no residual is left to check the rest
@@ -34,24 +35,30 @@ class Forecast:
 
 
 def forecast(model: Model, x: Floats, alpha: float = 0.05) -> Forecast:
-    """Predict at each row of coded settings."""
+    """Predict at each row of coded settings. A factor that is NaN may be at either level."""
     fit, experiment = model.fit, model.fit.experiment
-    curved, used = curvature_is_significant(model, alpha), sorted(model.factors)
+    curved = curvature_is_significant(model, alpha)
     region, cautions = region_of(experiment, fit.used), []
-    for row, distance in zip(x, np.abs(x), strict=True):
-        between_levels = (distance[used] < 1 - AT_LEVEL).any()
-        at_centre = not distance.any()  # there the prediction includes the curvature
+    for row in x:
         cautions.append(
             Caution(
-                outside=region.beyond(row),
-                ignores_curvature=bool(curved and between_levels and not at_centre),
+                outside=region.beyond(np.nan_to_num(row)),
+                guesses_curvature=curved and is_part_way(experiment, row),
                 converted_back=experiment.transform is not None,
                 missing_runs=bool(experiment.missing.any()),
                 suspect_run=bool(fit.set_aside) and not fit.has_error,
                 no_error_estimate=not fit.has_error,
             )
         )
-    return Forecast(model, predict(fit, x, alpha), tuple(cautions))
+    # An offset that may be noise is not spread over the region. At the centre itself it is part of the fitted value.
+    nearness = nearness_to_centre(x, centred_factors(experiment))
+    shares = nearness if curved else (nearness == 1).astype(float)
+    return Forecast(model, predict(fit, x, alpha, shares), tuple(cautions))
+
+
+def is_part_way(plan: Plan, x: Floats) -> bool:
+    """Whether one row of settings lies between the corners and the centre, where the shape of a bend is unknown."""
+    return bool(AT_LEVEL < nearness_to_centre(x[None], centred_factors(plan))[0] < 1 - AT_LEVEL)
 
 
 def curvature_is_significant(model: Model, alpha: float) -> bool:

@@ -88,6 +88,8 @@ def check_model(model: Model, alpha: float = 0.05) -> ModelChecks:
 def unweighed_failures(checks: ModelChecks, alpha: float, uneven_spread: bool) -> list[ModelCheck]:
     """The posterior has already judged bad runs, the scale and curvature. The other checks share the risk."""
     passed_over = ["large residuals", "power", "curvature"]
+    if checks.model.fit.experiment.run_order is None:  # rows that are not sorted need not be in the order of the runs
+        passed_over.append("drift")
     if uneven_spread:  # which is enough to make the residuals look abnormal
         passed_over.append("normality")
     if checks.model.fit.df < _FEWEST_FOR_PATTERNS:
@@ -119,10 +121,10 @@ def _residual_sizes(fit: Fit) -> Floats:
     return sizes
 
 
-def check_spread(model: Model, alpha: float = 0.05) -> SpreadCheck:
+def check_spread(model: Model, alpha: float = 0.05, *, only_factors: bool = False) -> SpreadCheck:
     """Find the terms that change the spread of the residuals, and at which level it is wider."""
     model = model.within_plots
-    test = dispersion(model.fit)
+    test = dispersion(model.fit, only_factors)
     simultaneous_p = any_of(test.p, max(int(np.isfinite(test.p).sum()), 1))
     changes = tuple(
         SpreadChange(term, "high" if statistic > 0 else "low", float(p))

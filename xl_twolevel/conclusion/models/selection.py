@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import compress
 from math import comb
@@ -15,9 +15,11 @@ from ...design.terms import Term, columns, find_factor, parse_terms, terms_up_to
 from ...errors import TwoLevelError
 from ...experiment.experiment import Experiment
 from ...experiment.model_terms import ModelTerm, Square, model_order, parse_model_terms
+from ...experiment.plan import Plan
 from ...stats.least_squares import independent, within
 from ...stats.model.anova import Anova, anova
 from ...stats.model.fit import Fit, can_fit, fit
+from ...stats.model.region import axial_factors
 from ...stats.noise import pure_error
 from ...stats.significance.heredity import interpret
 from ...stats.significance.verdicts import Verdicts, judge
@@ -41,12 +43,21 @@ class Choice:
         return self.basis in ("active", "projection", "conclusion")
 
 
+@dataclass(frozen=True)
+class Departure:
+    """How a model differs from the Summary's."""
+
+    other_model: bool  # in its terms or its scale
+    kept_runs: tuple[int, ...]  # that the Summary sets aside; positions in the experiment
+
+
 @dataclass(frozen=True, eq=False)
 class Model:
     """A least-squares fit and the choice behind it."""
 
     fit: Fit
     choice: Choice
+    departure: Departure | None = None  # for a formula's model, which stands without the Summary beside it
 
     @cached_property
     def anova(self) -> Anova:
@@ -56,7 +67,7 @@ class Model:
     @cached_property
     def within_plots(self) -> Model:
         """The model whose residuals are to be checked: in a split plot, with each whole plot's level taken out."""
-        return self if self.fit.split is None else Model(self.fit.within_plots, self.choice)
+        return self if self.fit.split is None else replace(self, fit=self.fit.within_plots)
 
     @property
     def factors(self) -> frozenset[int]:
@@ -147,18 +158,29 @@ def fit_model(
 def concluded_model(
     experiment: Experiment, terms: Sequence[ModelTerm], sigma: float | None, set_aside: Mapping[int, float]
 ) -> Model:
-    """The terms that matter, and their factors' main effects as far as those leave the residual enough."""
+    """The terms that matter, and their factors' main effects as far as those leave the residual enough.
+
+    After axial runs it holds the whole quadratic: a square too weak to pass a test still moves the best point.
+    """
     used = ~experiment.missing
     used[list(set_aside)] = False
     seen = experiment.subset(used)
-    parents = [Term.of(factor) for factor in sorted(set().union(*terms)) if Term.of(factor) not in terms]
-    matrix = within(seen.block_numbers, columns([*terms, *parents], seen.x))
-    separable = list(compress(parents, independent(matrix)[len(terms) :]))
+    probed = axial_factors(seen)
+    parents = map(Term.of, sorted(set().union(*terms, probed)))
+    offered: list[ModelTerm] = [*parents, *map(Square, probed), *terms_up_to(2, probed)]
+    others = [term for term in dict.fromkeys(offered) if term not in terms]
+    matrix = within(seen.block_numbers, columns([*terms, *others], seen.x))
+    separable = list(compress(others, independent(matrix)[len(terms) :]))
     curvature_df = int(seen.centre.any() and not any(isinstance(term, Square) for term in terms))
     spare_df = len(seen.y) - max(len(seen.block_labels), 1) - curvature_df - len(terms) - len(separable)
-    carried = separable if spare_df >= _FEWEST_SPARE_DF else []
+    carried = separable if probed or spare_df >= _FEWEST_SPARE_DF else []
     choice = Choice(tuple(sorted([*terms, *carried], key=model_order)), "conclusion")
     return Model(fit(experiment, choice.terms, sigma, set_aside), choice)
+
+
+def names_the_conclusion(model: str, plan: Plan) -> bool:
+    """Whether `model` asks for the Summary's own, and not for a factor of that name."""
+    return model.strip().lower() == "conclusion" and find_factor(model, plan.names) is None
 
 
 def _up_to(order: int, experiment: Experiment) -> tuple[Term, ...]:

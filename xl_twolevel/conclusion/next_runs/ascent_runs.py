@@ -68,7 +68,7 @@ def ascent_runs(conclusion: Conclusion, runs: int | None = None) -> AscentRuns:
         x=x,
         direction=direction,
         upwards=upwards,
-        expected=tuple(conclusion.expected(row, (), conclusion.options.alpha) for row in x),
+        expected=tuple(conclusion.expected(row, conclusion.options.alpha) for row in x),
         held=tuple(levels),
         stopped=stopped,
         curved=conclusion.bends or has_squares,
@@ -101,7 +101,7 @@ def _should_rise(conclusion: Conclusion, start: Floats) -> bool:
         raise TwoLevelError(
             f'The target {level_text(goal)} is within the tested range, so no path is needed. Ask for "confirm" runs.'
         )
-    return goal > conclusion.expected(start, (), conclusion.options.alpha).value
+    return goal > conclusion.expected(start, conclusion.options.alpha).value
 
 
 def _direction(

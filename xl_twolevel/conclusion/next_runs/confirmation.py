@@ -32,7 +32,7 @@ def confirmations(found: Findings, advice: Recommendation | str, alpha: float) -
 
 def _checked(found: Findings, trial: Trial, advice: Recommendation | str, alpha: float) -> Confirmation:
     x, mean = trial.x, float(trial.y.mean())
-    expected = found.expected(x, (), alpha, len(trial.y))
+    expected = found.expected(x, alpha, len(trial.y))
     as_advised = False
     if not isinstance(advice, str):
         as_advised = bool((np.delete(np.abs(x - advice.x), advice.unset) < _SAME_SETTING).all())
@@ -52,7 +52,7 @@ def _fits_some_block(found: Findings, trial: Trial, alpha: float) -> bool:
     if len(blocks) < 2:
         return False
     mean = np.array([trial.y.mean()])
-    in_each = [found.predictor.at(trial.x, (), len(trial.y), block) for block in blocks]
+    in_each = [found.predictor.at(trial.x, len(trial.y), block) for block in blocks]
     below = [mixture.chance_below(mean)[0] for mixture in in_each]
     if max(below) > alpha / 2 and min(below) < 1 - alpha / 2:
         return True

@@ -26,7 +26,7 @@ class ConfirmingRuns(AddedRuns):
 
 
 def confirming_runs(conclusion: Conclusion, runs: int | None = None) -> ConfirmingRuns:
-    """A free factor takes its level in the nearest run that was made, so that as little as possible is untried."""
+    """A factor that the blocks hide takes its level in the nearest run that was made."""
     experiment, advice = conclusion.recorded, conclusion.settings()
     if runs is not None and not 1 <= runs <= _MOST_RUNS:
         raise TwoLevelError(f"Ask for 1 to {_MOST_RUNS} confirming runs, or leave the number out.")
@@ -38,12 +38,13 @@ def confirming_runs(conclusion: Conclusion, runs: int | None = None) -> Confirmi
             f"{short(experiment.response)}. Repeat the runs or fold them over, or try wider levels."
         )
     x = advice.x.astype(float)
-    x[advice.unset] = _nearest_corner(conclusion, advice)[advice.unset]
+    hidden = advice.factors("hidden")
+    x[hidden] = _nearest_corner(conclusion, advice)[hidden]
     for place, factor in enumerate(experiment.factors):
         if factor.span:
             x[place] = rounded_setting(factor, float(x[place]), _DIGITS)
     count = runs or CONFIRMING_RUNS
-    expected = conclusion.expected(x, (), conclusion.options.alpha, count)
+    expected = conclusion.expected(x, conclusion.options.alpha, count)
     return ConfirmingRuns("confirm", np.tile(x, (count, 1)), expected, tuple(advice.unset))
 
 

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
+import numpy as np
+
 from ...design.aliases import alias_chains
 from ...design.foldover import separating_foldover
 from ...design.terms import Term
@@ -18,7 +20,7 @@ from .path_result import PathResult, path_result
 Pair = tuple[Term, Term]  # a term that may matter, and a believable alias of it
 Addition = Kind | Literal["foldover"]
 SEPARATING_RUNS, CONFIRMING_RUNS = 4, 3
-_MOST_SEPARATED = 10
+_MOST_SEPARATED, _MOST_PAIRS = 10, 64
 _MOST_DOUBTS = SEPARATING_RUNS - 1  # a block of runs has one contrast fewer than it has runs
 
 
@@ -37,6 +39,7 @@ class NextRuns:
     """Runs and factors are positions in the experiment."""
 
     suspects_to_repeat: tuple[int, ...]
+    suspects_repeated: tuple[int, ...]  # of these, only the record is still to be checked
     missing_to_repeat: int | None
     foldover: FoldoverAdvice | None
     repeat_all: bool  # nothing is clear, and no other runs would do better
@@ -63,9 +66,11 @@ def plan_next_runs(
     if not experiment.awaited and (path is None or path.outcome == "no gain"):
         add = _to_settle(found, foldover) or _to_finish(found, settings, confirmed, ascent_beyond)
     nothing_shown = not found.bends and not terms.with_verdict("clear")
+    repeated = tuple(sorted(filter(found.is_repeated, [*runs.correction, *runs.tied])))
     return NextRuns(
-        suspects_to_repeat=tuple(sorted([*runs.correction, *runs.tied])),
-        missing_to_repeat=completion.repeat,
+        suspects_to_repeat=tuple(sorted({*runs.correction, *runs.tied}.difference(repeated))),
+        suspects_repeated=repeated,
+        missing_to_repeat=_missing_to_repeat(found, completion),
         foldover=foldover,
         repeat_all=nothing_shown and add is None and not experiment.awaited and path is None,
         add=add,
@@ -73,6 +78,14 @@ def plan_next_runs(
         confirmations=confirmed,
         path=path,
     )
+
+
+def _missing_to_repeat(found: Findings, completion: Completion) -> int | None:
+    """None if a later run has already made up for it."""
+    run, plan = completion.repeat, found.recorded
+    if run is None or (plan.factorial[run] and found.results_at(run) >= np.median(plan.design.counts)):
+        return None
+    return run
 
 
 def rival_pairs(terms: ChosenTerms) -> list[Pair]:
@@ -127,7 +140,8 @@ def _slope_leads_on(found: Findings, settings: Recommendation | str) -> bool:
 def _foldover(experiment: Experiment, terms: ChosenTerms) -> FoldoverAdvice | None:
     """The smallest fold-over that separates the named terms from their believable aliases, if any does.
 
-    When nothing is clear, more runs are needed anyway, and they may as well separate every term from its nearest alias.
+    When nothing is clear, more runs are needed anyway. They may as well free the main effects of two-factor
+    interactions; and where most effects may be real, every interaction of the others.
     """
     design = experiment.design
     if design.fraction is None:
@@ -138,8 +152,9 @@ def _foldover(experiment: Experiment, terms: ChosenTerms) -> FoldoverAdvice | No
     pairs = rival_pairs(terms)
     wanted = pairs
     if not terms.with_verdict("clear") and design.fraction.generators:
-        chains = zip(design.terms, alias_chains(design.fraction, 4), strict=True)
-        wanted = [*pairs, *[(term, chain.aliases[0].term) for term, chain in chains if chain.aliases][:_MOST_SEPARATED]]
+        chains = zip(design.terms, alias_chains(design.fraction, 2), strict=True)
+        in_doubt = [(term, chain) for term, chain in chains if terms.undecided or len(term) == 1]
+        wanted = [*pairs, *((term, chain.aliases[0].term) for term, chain in in_doubt if chain.aliases)][:_MOST_PAIRS]
     factors, separated = separating_foldover(design.fraction, wanted)
     if not separated:
         return None

@@ -11,10 +11,11 @@ from ...errors import TwoLevelError
 from ...experiment.experiment import Experiment
 from ...experiment.plan import Plan
 from ...stats.model.optimum import Goal, Optimum, Surface, optimum
-from ...stats.model.region import axial_region
-from ...stats.posterior.candidates import centred_factors
+from ...stats.model.region import axial_region, centred_factors
 from ..models.forecast import Caution, curvature_is_significant, forecast
 from ..models.selection import Model
+
+_NEAR_ENOUGH = 1 / 3  # of the way to the end of a run's range, which leaves a quarter of runs beyond the target
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,50 +41,47 @@ class BestSettings:
         """The factors that were measured and that the model does without."""
         return self.free - self.hidden
 
-    def moved(self, factor: int, level: float) -> BestSettings:
-        """With one factor at a level that was chosen for some other reason."""
-        x = self.x.copy()
-        x[factor] = level
-        chosen = Optimum(x, self.free - {factor}, at_centre=self.at_centre)
-        settings = _at(self.model, self.goal, self.alpha, chosen, self.reached)
-        return replace(settings, weak=self.weak - {factor})
-
-
-def best_settings(model: Model, goal: Goal, alpha: float = 0.05) -> BestSettings:
-    """Search the tested range, and say which of the factors' settings matter."""
-    return _search(model, goal, alpha, curvature_is_significant(model, alpha))
-
 
 def best_by_equation(model: Model, goal: Goal, alpha: float = 0.05) -> BestSettings:
-    """The same for the model's terms alone, as textbooks do it, with word of any centre points that beat them."""
-    heeding_curvature = best_settings(model, goal, alpha)
-    if not curvature_is_significant(model, alpha):
-        return heeding_curvature
-    return replace(_search(model, goal, alpha, bends=False), centre_is_better=heeding_curvature.at_centre)
+    """Search the tested range by the model's terms alone, as textbooks do, with word of centre points that beat them.
 
-
-def _search(model: Model, goal: Goal, alpha: float, bends: bool) -> BestSettings:
-    aim = goal_on_scale(goal, model.fit.experiment)
+    Where the response bends, straight lines cannot place a target, so it is sought at the corners and the centre.
+    """
+    aim, bends = goal_on_scale(goal, model.fit.experiment), curvature_is_significant(model, alpha)
     best = optimum(surface_of(model, bends), aim)
-    tolerance = 0.0 if isinstance(aim, str) else 1e-9 * float(np.ptp(model.fit.y)) + 1e-15 * abs(aim)
-    return _at(model, goal, alpha, best, reached=best.miss <= tolerance)
+    if not best.at_centre or not isinstance(goal, str):
+        return settings_at(model, goal, alpha, best)
+    return replace(settings_at(model, goal, alpha, optimum(surface_of(model, False), aim)), centre_is_better=True)
 
 
-def _at(model: Model, goal: Goal, alpha: float, best: Optimum, reached: bool) -> BestSettings:
-    there = forecast(model, best.x[None], alpha)
+def is_met(goal: Goal, value: float, limits: tuple[float, float] | None) -> bool:
+    """Whether a target is so near the prediction that runs will fall on both sides of it, each often."""
+    if isinstance(goal, str):
+        return True
+    towards = value if limits is None else limits[goal > value]
+    room = abs(towards - value) if np.isfinite(towards) else 0.0
+    return bool(abs(goal - value) <= _NEAR_ENOUGH * room + 1e-12 * abs(goal))
+
+
+def settings_at(model: Model, goal: Goal, alpha: float, best: Optimum) -> BestSettings:
+    """These settings, with what least squares predicts there."""
+    there = forecast(model, np.where(np.isin(np.arange(len(best.x)), list(best.free)), np.nan, best.x)[None], alpha)
     prediction, caution = there.prediction, there.cautions[0]
+    predicted = float(prediction.value[0])
+    limits = None if caution.no_error_estimate else (float(prediction.lower[0]), float(prediction.upper[0]))
+    is_exact = best.miss <= 1e-9 * float(np.ptp(model.fit.y))
     return BestSettings(
         model=model,
         goal=goal,
         alpha=alpha,
         x=best.x,
-        reached=reached,
+        reached=is_exact or is_met(goal, predicted, limits),
         at_centre=best.at_centre,
         free=best.free,
         weak=_weak_factors(model, alpha),
         hidden=hidden_factors(model.fit.experiment),
-        predicted=float(prediction.value[0]),
-        limits=None if caution.no_error_estimate else (float(prediction.lower[0]), float(prediction.upper[0])),
+        predicted=predicted,
+        limits=limits,
         caution=caution,
     )
 

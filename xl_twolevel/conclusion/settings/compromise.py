@@ -10,11 +10,8 @@ from ...experiment.model_terms import Square
 from ...stats.model.desirability import DesirabilityFunction, Ramps
 from ..models.forecast import forecast
 from ..steps import Conclusion
-from .expectations import expectations
 from .joint_surface import JointSurface
 from .response_goals import ResponseGoal, desirability_function
-
-_MOST_SEARCHES = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,19 +94,9 @@ def find_compromise(conclusions: Sequence[Conclusion], goals: Sequence[ResponseG
         place: desirability_function(goal, conclusions[place].sound_values) for place, goal in enumerate(goals)
     }
 
-    # 2. Search the equations, and predict there as TL_PREDICT does. Where an equation's value is not credible that
-    #    gives another, so search again with the equations shifted to agree.
-    surface, shifts = JointSurface(conclusions), np.zeros(len(goals))
-    found: list[Compromise] = []
-    for _ in range(_MOST_SEARCHES):
-        latest = [_predicted(surface, goals, functions, x) for x in surface.best(functions, shifts)]
-        found += latest
-        needed = np.array([each.value for each in latest[0].outcomes]) - surface.value_at(latest[0].x)
-        widths = np.array([abs(function.target - function.limits[0]) for function in functions.values()])
-        if (np.abs(needed - shifts) < 1e-6 * widths).all():
-            break
-        shifts = needed
-    best = max(found, key=lambda each: round(each.merit, 9))
+    # 2. Search the equations, and predict there as TL_PREDICT does.
+    surface = JointSurface(conclusions)
+    best = _predicted(surface, goals, functions, surface.best(functions))
 
     # 3. If nothing is acceptable, find out why.
     return best if best.merit > 0 else replace(best, conflict=_conflict(best, functions))
@@ -128,14 +115,15 @@ def _predicted(
 
 
 def _prediction(conclusion: Conclusion, x: Floats, free: frozenset[int]) -> tuple[float, tuple[float, float] | None]:
-    if conclusion.options.model:
-        there = forecast(conclusion.model, x[None], conclusion.options.alpha)
-        value, lower, upper = there.prediction.value[0], there.prediction.lower[0], there.prediction.upper[0]
-        return float(value), None if there.cautions[0].no_error_estimate else (float(lower), float(upper))
-    settings = x.copy()
+    settings, alpha = x.copy(), conclusion.options.alpha
     settings[list(free)] = np.nan
-    (expected,) = expectations(conclusion, settings[None])
-    return expected.value, expected.run_limits
+    if not conclusion.options.model:
+        value, lower, upper = conclusion.expected(settings, alpha)
+        return value, (lower, upper)
+    there, recording = forecast(conclusion.model, settings[None], alpha), conclusion.posterior.recording
+    figures = there.prediction.value, there.prediction.lower, there.prediction.upper
+    value, lower, upper = (recording.bounded(float(each[0])) for each in figures)
+    return value, None if there.cautions[0].no_error_estimate else (lower, upper)
 
 
 def _conflict(least_bad: Compromise, functions: dict[int, DesirabilityFunction]) -> Conflict:
@@ -143,7 +131,7 @@ def _conflict(least_bad: Compromise, functions: dict[int, DesirabilityFunction])
     surface, outcomes = least_bad.surface, least_bad.outcomes
 
     def acceptable(places: list[int]) -> bool:
-        values = surface.value_at(surface.best({place: functions[place] for place in places})[0])
+        values = surface.value_at(surface.best({place: functions[place] for place in places}))
         return all(functions[place].desirability(values[place]) > 0 for place in places)
 
     failing = [place for place, each in enumerate(outcomes) if not each.desirability]
@@ -162,10 +150,10 @@ def _nearest(
     surface: JointSurface, blocked: int, function: DesirabilityFunction, others: dict[int, DesirabilityFunction]
 ) -> float:
     """How near one response comes to its target while the others only stay within their limits."""
-    start = surface.value_at(surface.best(others or {blocked: function})[0])[blocked]
+    start = surface.value_at(surface.best(others or {blocked: function}))[blocked]
     reach = 2 * abs(start - function.target) or 1.0
     low = None if function.low is None else function.target - reach
     high = None if function.high is None else function.target + reach
     within = {place: replace(other, importance=0.0) for place, other in others.items()}
-    x = surface.best({blocked: DesirabilityFunction(low, function.target, high), **within})[0]
+    x = surface.best({blocked: DesirabilityFunction(low, function.target, high), **within})
     return _prediction(surface.conclusions[blocked], x, frozenset())[0]

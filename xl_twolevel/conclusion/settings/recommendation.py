@@ -1,4 +1,8 @@
-"""Step 7: where to set each factor, and what to expect there, from all the plausible explanations."""
+"""Step 7: where to set each factor, and what to expect there.
+
+The model's equation sets the factors that are in it, so that the user can check the advice. Every other factor gets the
+level with the best expected response over all the plausible explanations.
+"""
 
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -7,18 +11,17 @@ import numpy as np
 
 from ...design.arrays import Floats
 from ...design.terms import Term
-from ...experiment.model_terms import ModelTerm, Square
+from ...experiment.model_terms import ModelTerm
 from ...stats import tuning
 from ...stats.model.optimum import Goal, Optimum, Surface, held, optimum
-from ...stats.model.region import axial_region
-from ...stats.posterior.predictive import Predictor
 from ..findings.findings import Findings
-from .best_settings import BestSettings, hidden_factors, labelled_factors, surface_of
+from .best_settings import BestSettings, goal_on_scale, hidden_factors, is_met, settings_at, surface_of
+from .level_costs import LevelCost, level_costs, loss, unfitted_slopes
 
 Reason = Literal["matters", "better bet", "quieter", "centre", "free", "hidden"]
-_UNSET: tuple[Reason, ...] = ("free", "hidden")  # the reasons for which a factor gets no level
-_WORTH_SETTING_ALONE = 0.5  # sigmas, when no term is named
-_NEGLIGIBLE = 0.005  # sigmas, for a coefficient
+_UNSET: tuple[Reason, ...] = ("free", "hidden")  # the reasons for which a factor may be at either level
+_NEGLIGIBLE = 0.002  # sigmas, for an interaction's coefficient
+_PLAIN = 2.0  # standard errors
 _MOST_INTERACTING = 14  # factors; the search for the best corner doubles with each
 
 
@@ -28,14 +31,15 @@ class Recommendation:
 
     goal: Goal
     alpha: float
-    x: Floats  # coded; 0 for a factor that is not set
-    reasons: tuple[Reason, ...]  # why each factor has its level, or has none
+    x: Floats  # coded: each factor's best level, a free one's too; 0 for one that the blocks hide
+    reasons: tuple[Reason, ...]  # why each factor should be at that level, or need not be
+    costs: dict[int, LevelCost]  # for all but those that are hidden or at the centre
     reached: bool  # False when a target cannot be promised
     predicted: float
     limits: tuple[float, float] | None  # for one confirming run
-    tried: bool  # some sound run was made at these settings
-    steadier: float | None = None  # if they are the noisy ones: the prediction at the quiet level
-    least_squares: BestSettings | None = None  # behind all this, when the user named the model
+    tried: bool  # some sound run was made at these settings, but for those of the free factors
+    steadier: float | None = None  # if they are the noisy ones: the prediction at the quiet level, if it differs
+    least_squares: BestSettings | None = None  # behind the prediction, when the user named the model
 
     def factors(self, *reasons: Reason) -> list[int]:
         """The factors that have one of these reasons."""
@@ -43,156 +47,128 @@ class Recommendation:
 
     @property
     def unset(self) -> list[int]:
-        """The factors that get no level."""
+        """The factors that may be at either level."""
         return self.factors(*_UNSET)
 
 
 def recommend(found: Findings, goal: Goal, alpha: float) -> Recommendation:
-    """The settings with the best expected response. Only a factor that is expected to gain next to nothing is free."""
-    predictor, hidden = found.predictor, hidden_factors(found.posterior.experiment)
-    surface = _holding(_surface(found, predictor), dict.fromkeys(hidden, 0.0))
-    reasons = _reasons(found, surface, goal, predictor.noise, hidden)
-    unset = {factor: 0.0 for factor, reason in enumerate(reasons) if reason in _UNSET}
+    """A factor is free only if its other level is shown to cost little."""
+    # 1. The best level of every factor. In `x`, one that the blocks hide is NaN, for either level.
+    best, x = _best_levels(found, goal, {})
 
-    def best_with(levels: dict[int, float]) -> Optimum:
-        if isinstance(goal, str):
-            best = optimum(_holding(surface, unset | levels), goal)
-        else:
-            best = _on_target(found, goal, unset | levels)
-        if not best.at_centre:
-            best.x[list(levels)] = list(levels.values())
-        return best
+    # 2. A factor that adds scatter goes to its quiet level, unless that is plainly worse. Then the trade is offered.
+    quieter, steadier = None, None
+    if found.scatter and not np.isnan(x[found.scatter.factor]) and not best.at_centre:
+        factor = found.scatter.factor
+        quiet, quiet_x = _best_levels(found, goal, {factor: -found.scatter.noisy_level})
+        if x[factor] == quiet_x[factor] or _costs_little(found, goal, alpha, (best, x), (quiet, quiet_x)):
+            best, x, quieter = quiet, quiet_x, factor
+        elif factor in found.model.factors:
+            steadier = found.expected(quiet_x, alpha).value
 
-    best, steadier = best_with({}), None
-    if found.scatter and found.scatter.factor not in hidden and not best.at_centre:
-        factor, noisy_level = found.scatter.factor, found.scatter.noisy_level
-        unset.pop(factor, None)
-        quiet = best_with({factor: -noisy_level})
-        if reasons[factor] != "matters" or _costs_little(surface, best, quiet, goal, predictor.noise):
-            best, reasons[factor] = quiet, "quieter"
-        else:
-            steadier = found.expected(quiet.x, list(unset), alpha).value
-    return _completed(found, predictor, goal, alpha, best, reasons, steadier)
+    # 3. What to expect there. A model that the user named is taken to be right, so its range is by least squares.
+    recording, least_squares = found.posterior.recording, None
+    predicted, *ends = found.expected(x, alpha)
+    if found.model.choice.basis != "conclusion":
+        least_squares = settings_at(found.model, goal, alpha, best)
+        predicted, *ends = map(recording.bounded, (least_squares.predicted, *(least_squares.limits or ())))
+    limits = (ends[0], ends[1]) if ends else None
+    is_possible = isinstance(goal, str) or recording.bounded(goal) == goal
+    reached = is_possible and (best.miss <= 1e-9 * np.ptp(found.model.fit.y) or is_met(goal, predicted, limits))
 
+    # 4. Why each factor has its level.
+    centred = found.predictor.evidence.candidates.centred if best.at_centre else ()
+    movable = [factor for factor in np.flatnonzero(~np.isnan(x)).tolist() if factor not in centred]
+    costs = level_costs(found, goal, alpha, x, predicted, movable)
 
-def from_named_model(found: Findings, best: BestSettings) -> Recommendation:
-    """The least-squares settings, with the reasons that the rest of the report gives."""
-    scatter, quieter = found.scatter, None
-    if scatter and scatter.factor not in found.terms.factors | best.hidden and not best.at_centre:
-        quieter = scatter.factor
-        best = best.moved(quieter, -scatter.noisy_level)
-    x, reasons = best.x, list[Reason]()
-    for factor in range(len(x)):
-        if factor in best.hidden:
-            reasons.append("hidden")
-        elif factor == quieter:
-            reasons.append("quieter")
-        elif factor in best.free:
-            reasons.append("free")
-        elif best.at_centre and not x[factor]:
-            reasons.append("centre")
-        else:
-            reasons.append("matters" if factor in found.terms.factors else "better bet")
-    ends = found.posterior.recording.least, found.posterior.recording.most
-    predicted, *limits = np.clip([best.predicted, *(best.limits or ())], *ends).tolist()
-    within = (limits[0], limits[1]) if limits else None
+    def reason_for(factor: int) -> Reason:
+        if factor not in costs:
+            return "hidden" if np.isnan(x[factor]) else "centre"
+        if factor == quieter:
+            return "quieter"
+        if factor in found.terms.factors:
+            return "matters"
+        return "free" if costs[factor].is_small else "better bet"
+
+    reasons = tuple(map(reason_for, range(len(x))))
+
     tried = _was_tried(found, x, reasons)
-    return Recommendation(best.goal, best.alpha, x, tuple(reasons), best.reached, predicted, within, tried, None, best)
+    return Recommendation(
+        goal, alpha, np.nan_to_num(x), reasons, costs, bool(reached), predicted, limits, tried, steadier, least_squares
+    )
 
 
-def _surface(found: Findings, predictor: Predictor) -> Surface:
-    """The expected z, without the interactions that are too faint to be worth searching over."""
-    experiment = found.posterior.experiment
-    means, bulge = predictor.mean_surface()
-    named = {each.term for each in found.terms.named}
-    polynomial: dict[ModelTerm, float] = {Term(): means.pop(Term())}
-    interacting: set[int] = set()
-    for term in sorted(means, key=lambda term: -round(abs(means[term]) / predictor.noise, 9)):
-        linked = interacting.union(term) if len(set(term)) > 1 else interacting
-        worthwhile = term in named or abs(means[term]) > _NEGLIGIBLE * predictor.noise
-        if worthwhile and len(linked) <= _MOST_INTERACTING:
-            polynomial[term], interacting = means[term], linked
-    centred = predictor.evidence.candidates.centred if found.bends else ()
-    region = axial_region(found.model.fit.experiment, found.model.fit.used)
-    return Surface(polynomial, len(experiment.factors), labelled_factors(experiment), centred, bulge, region)
-
-
-def _holding(surface: Surface, levels: dict[int, float]) -> Surface:
+def equation_optimum(found: Findings, goal: Goal, levels: dict[int, float]) -> Optimum:
+    """The best point of the model's equation, with some factors held at coded levels. A miss is on its scale."""
+    surface, experiment = surface_of(found.model, found.bends), found.model.fit.experiment
     region = surface.region.holding(levels) if surface.region else None
-    return replace(surface, polynomial=held(surface.polynomial, levels), region=region)
+    surface = replace(surface, polynomial=held(surface.polynomial, levels), region=region)
+    if isinstance(goal, str) or experiment.transform is None or experiment.transform.allows(np.array([goal])).all():
+        best = optimum(surface, goal_on_scale(goal, experiment))
+    else:  # the target lies beyond an end of the scale
+        best = replace(optimum(surface, goal_on_scale("max" if goal > 0 else "min", experiment)), miss=np.inf)
+    if best.at_centre:
+        return best
+    best.x[list(levels)] = list(levels.values())
+    return replace(best, free=best.free - {factor for factor, level in levels.items() if level})
 
 
-def _reasons(found: Findings, surface: Surface, goal: Goal, noise: float, hidden: frozenset[int]) -> list[Reason]:
-    """A factor that is not named may still be worth a level: its effect is doubtful, not known to be nothing."""
-    gains = np.zeros(surface.factors)
+def _best_levels(found: Findings, goal: Goal, levels: dict[int, float]) -> tuple[Optimum, Floats]:
+    """The equation's best point; and the same with a level for every other factor, or NaN if the blocks hide it."""
+    hidden = hidden_factors(found.recorded)
+    best = equation_optimum(found, goal, dict.fromkeys(hidden, 0.0) | levels)
+    x, rest = best.x.copy(), sorted(best.free - hidden)
+    surface = _expected_surface(found, {factor: x[factor] for factor in range(len(x)) if factor not in rest})
     if isinstance(goal, str):
-        corners = replace(surface, centred=())
-        best = optimum(corners, goal).x
-        for factor in [f for f in range(surface.factors) if best[f] or Square(f) in surface.polynomial]:
-            other = best.copy()
-            other[factor] = -1 if best[factor] > 0 else 1
-            gains[factor] = abs(corners.value(best) - corners.value(other))
-    else:  # a target is met only as well as the factors that may matter are held still
-        gains[[factor for each in found.terms.named for rival in each.rivals for factor in rival]] = np.inf
-    worthwhile = noise * tuning.WORTH_SETTING
-    if not found.terms.named:
-        worthwhile = noise * _WORTH_SETTING_ALONE
-    elif found.recorded.design.fraction is None:
-        worthwhile = noise * tuning.WORTH_SETTING_TANGLED
-    reasons: list[Reason] = ["better bet" if gain > worthwhile else "free" for gain in gains]
-    for factor in found.terms.factors:
-        reasons[factor] = "matters"
-    for factor in hidden:
-        reasons[factor] = "hidden"
-    return reasons
+        x[rest] = np.where(optimum(surface, goal).x[rest] > 0, 1, -1)
+    else:  # each in turn moves the response towards the target
+        aim, at = found.posterior.scale.z_at(np.array([goal]))[0].clip(-1e9, 1e9), np.zeros(len(x))
+        for factor in rest:
+            step = np.eye(len(x))[factor]
+            at[factor] = x[factor] = min((-1, 1), key=lambda level: abs(surface.value(at + level * step) - aim))
+    x[list(hidden)] = np.nan
+    return best, x
 
 
-def _on_target(found: Findings, target: float, levels: dict[int, float]) -> Optimum:
-    """Many settings meet a target, so the model's equation may as well choose among them. The miss is in z."""
-    scale, recording = found.posterior.scale, found.posterior.recording
-    surface = _holding(surface_of(found.model, found.bends), levels)
-    z = float(scale.z_at(np.array([target]))[0])
-    if not np.isfinite(z) or not recording.least <= target <= recording.most:
-        upwards = (target > recording.least) == (scale.unit > 0)
-        return replace(optimum(surface, "max" if upwards else "min"), miss=np.inf)
-    best = optimum(surface, scale.origin + scale.unit * z)
-    return replace(best, miss=best.miss / abs(scale.unit))
+def _expected_surface(found: Findings, levels: dict[int, float]) -> Surface:
+    """The expected z at the other factors' corners, without the interactions that are too faint to search over."""
+    means, noise = found.predictor.mean_surface(), found.predictor.noise
+    # A posterior that doubts a factor lets a guess at an aliased interaction outvote the factor's own slope. That costs
+    # much where every effect is real, and heeding the slope costs nothing where it is not.
+    for factor, slope in enumerate(unfitted_slopes(found).tolist()):
+        means[Term.of(factor)] = means.get(Term.of(factor), 0.0) + tuning.OWN_SLOPE_WEIGHT * slope
+    means = {term: value for term, value in held(means, levels).items() if isinstance(term, Term)}
+    polynomial: dict[ModelTerm, float] = {}
+    interacting: set[int] = set()
+    for term in sorted(means, key=lambda term: -round(abs(means[term]) / noise, 9)):
+        if len(term) < 2:
+            polynomial[term] = means[term]
+        elif abs(means[term]) > _NEGLIGIBLE * noise and len(interacting.union(term)) <= _MOST_INTERACTING:
+            polynomial[term] = means[term]
+            interacting.update(term)
+    return Surface(polynomial, len(found.recorded.factors))
 
 
-def _costs_little(surface: Surface, best: Optimum, quiet: Optimum, goal: Goal, noise: float) -> bool:
-    """Whether the quiet level gives up less than one standard deviation of the response."""
-    if isinstance(goal, str):
-        return abs(surface.value(best.x) - surface.value(quiet.x)) < noise
-    return quiet.miss <= best.miss + 1e-9
+def _costs_little(
+    found: Findings, goal: Goal, alpha: float, best: tuple[Optimum, Floats], quiet: tuple[Optimum, Floats]
+) -> bool:
+    """Whether the quiet settings meet a target as well as the best ones do, or are not plainly worse than them."""
+    if not isinstance(goal, str):
+        value, lower, upper = found.expected(quiet[1], alpha)
+        as_near = quiet[0].miss <= best[0].miss + 1e-9 * float(np.ptp(found.model.fit.y))
+        return as_near or is_met(goal, value, (lower, upper))
+    assert found.scatter
+    factor, (_, x), (_, quiet_x) = found.scatter.factor, best, quiet
+    if factor in found.terms.factors:
+        return False
+    lost, direction = loss(found.predictor.changes(x, quiet_x[None])[0], goal)
+    own_loss = direction * unfitted_slopes(found)[factor] * (quiet_x[factor] - x[factor])
+    is_plain = own_loss * abs(found.posterior.scale.unit) > _PLAIN * found.sizes.standard_error
+    return not is_plain and lost.quantile(0.5) < tuning.WORTH_STEADINESS * found.predictor.noise
 
 
-def _completed(
-    found: Findings,
-    predictor: Predictor,
-    goal: Goal,
-    alpha: float,
-    best: Optimum,
-    reasons: list[Reason],
-    steadier: float | None,
-) -> Recommendation:
-    x = best.x.copy()
-    centred = predictor.evidence.candidates.centred if best.at_centre else ()
-    has_square = {square.factor for square in predictor.evidence.candidates.squares}
-    for factor, reason in enumerate(reasons):
-        if factor in centred and reason != "hidden":
-            reasons[factor] = "centre"
-        elif factor in best.free and reason == "better bet" and isinstance(goal, str):
-            reasons[factor] = "free"  # it gained only together with a factor that is free
-        elif factor in best.free and reason in ("matters", "better bet") and factor not in has_square:
-            x[factor] = x[factor] or 1  # it acts only through a factor that has no level, so either level will do
-    unset = [factor for factor, reason in enumerate(reasons) if reason in _UNSET]
-    predicted, lower, upper = found.expected(x, unset, alpha)
-    reached, tried = best.miss <= 1e-9, _was_tried(found, x, reasons)
-    return Recommendation(goal, alpha, x, tuple(reasons), reached, predicted, (lower, upper), tried, steadier)
-
-
-def _was_tried(found: Findings, x: Floats, reasons: list[Reason]) -> bool:
-    experiment = found.runs.left_out_of(found.posterior.experiment)
+def _was_tried(found: Findings, x: Floats, reasons: tuple[Reason, ...]) -> bool:
+    experiment = found.runs.left_out_of(found.recorded)
     are_set = [factor for factor, reason in enumerate(reasons) if reason not in _UNSET]
     matches = (np.abs(experiment.x[:, are_set] - x[are_set]) < 0.05).all(axis=1)
     return bool((matches & ~experiment.missing).any())

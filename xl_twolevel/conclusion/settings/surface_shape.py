@@ -1,5 +1,6 @@
 """After axial runs: whether the best settings are on a peak, a ridge, a saddle or the edge of what was tested."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Literal
 
@@ -13,7 +14,9 @@ from ...stats.model.fit import Fit, fit
 from ...stats.model.optimum import Goal
 from ...stats.model.plot_errors import Loads
 from ...stats.model.region import axial_factors, region_of
+from ..findings.findings import Findings
 from ..models.selection import Model
+from .recommendation import Recommendation, equation_optimum
 
 ShapeName = Literal["peak", "ridge", "saddle", "edge", "contour"]
 _FEWEST_DF = 2
@@ -30,14 +33,28 @@ class Shape:
     along: Floats | None = None  # a ridge's coded direction, with an entry for every factor; None if it has several
 
 
-def surface_shape(model: Model, goal: Goal, alpha: float, x: Floats, predicted: float, reached: bool) -> Shape | None:
+def concluded_shape(found: Findings, advice: Recommendation | str) -> Shape | None:
+    """In the factors that are shown to matter. Any other would make every surface a ridge, so it is held half way."""
+    if isinstance(advice, str) or not axial_factors(found.recorded):
+        return None
+    idle = advice.factors("free", "better bet") if found.model.choice.from_data else []
+    x = advice.x
+    if found.model.factors.intersection(idle):
+        x = equation_optimum(found, advice.goal, dict.fromkeys([*idle, *advice.factors("hidden")], 0.0)).x
+    return surface_shape(found.model, advice.goal, advice.alpha, x, advice.predicted, advice.reached, idle)
+
+
+def surface_shape(
+    model: Model, goal: Goal, alpha: float, x: Floats, predicted: float, reached: bool, idle: Collection[int] = ()
+) -> Shape | None:
     """For the best coded settings `x`. None without axial runs in a factor of the model.
 
     A bend or a slope counts only if it stands out from the noise at the level `alpha`. A way up might be found
     along any axis, so for that the axes share `alpha`.
     """
     experiment = model.fit.experiment
-    factors = [factor for factor in axial_factors(experiment.subset(model.fit.used)) if factor in model.factors]
+    mattering = model.factors.difference(idle)
+    factors = [factor for factor in axial_factors(experiment.subset(model.fit.used)) if factor in mattering]
     if not factors:
         return None
     upwards = goal == "max" if isinstance(goal, str) else goal > predicted
@@ -63,7 +80,7 @@ def surface_shape(model: Model, goal: Goal, alpha: float, x: Floats, predicted: 
         return bool(region.contains(point))
 
     # A numeric factor that matters and has no axial runs may still be pressed against its level.
-    numeric = [factor for factor in sorted(model.factors) if (experiment.x[:, factor] == 0).any()]
+    numeric = [factor for factor in sorted(mattering) if (experiment.x[:, factor] == 0).any()]
     name: ShapeName = "edge"
     if not region.on_edge(x, numeric if model.choice.from_data else factors):
         name = "ridge" if flat or rising else "peak"

@@ -21,7 +21,7 @@ class Column:
 
     def __init__(self, grid: Grid, index: int, rows: Sequence[int], text: str) -> None:
         self.grid, self.index, self.rows = grid, index, rows
-        self.name, self.low, self.says, marked_role, marked_hard = heading(text)
+        self.name, self.low, self.says, marked_role, marked_hard, self.bounds = heading(text)
         self.headed = bool(self.name)
         self.role = ""  # in plain words, once decided
         self.notes: list[str] = []  # shown only if the column is used

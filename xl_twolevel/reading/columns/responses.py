@@ -1,5 +1,6 @@
 """Response columns as numbers: alone, as replicates side by side, or as duplicate measurements."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import chain, count
@@ -17,6 +18,7 @@ from .column import Column
 from .replicate_columns import likely_replicates, stem_and_number
 
 _LARGEST = 1e100  # sums of squares, and their squares, must not overflow
+_BOUNDS = re.compile(r"([-+]?\d+(?:\.\d+)?)? *(?:\.\.|to) *([-+]?\d+(?:\.\d+)?)?")
 
 
 @dataclass
@@ -31,6 +33,21 @@ class Response:
     def values(self) -> Floats:
         """Runs by columns, with NaN where there is no result."""
         return np.ascontiguousarray(np.array([_numbers(column) for column in self.columns]).T)
+
+    def bounds(self) -> tuple[float, float] | None:
+        """What a mark such as [bounds=0..100] says. An end that it leaves out is infinite."""
+        column = next((column for column in self.columns if column.bounds is not None), None)
+        if column is None or column.bounds is None:
+            return None
+        text = column.bounds.lower().replace("−", "-").replace(",", ".").replace("…", "..")
+        if ends := _BOUNDS.fullmatch(".." if text == "none" else text):
+            least, most = float(ends[1] or "-inf"), float(ends[2] or "inf")
+            if least < most:
+                return least, most
+        raise fault(
+            f"The heading of {column.label} has the bounds '{short(column.bounds)}'. Give the least and the most that "
+            "a run can give, as in [bounds=0..100] or [bounds=0..], or write [bounds=none]."
+        )
 
     def unfilled(self, y: Floats) -> str | None:
         """What to say if most runs are still to be measured."""

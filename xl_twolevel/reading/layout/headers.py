@@ -40,6 +40,7 @@ class Heading(NamedTuple):
     says: Says | None
     role: str | None = None  # from a [role=...] mark
     hard: bool = False  # it has a [hard] mark
+    bounds: str | None = None  # from a [bounds=...] mark
 
 
 class Repeat(NamedTuple):
@@ -52,6 +53,7 @@ class Repeat(NamedTuple):
 _SAYS = re.compile("|".join(f"(?P<{says.name}>{says.value})" for says in Says))
 _LOW = re.compile(r"\[\s*low\s*=(.*)\]", re.IGNORECASE)
 _ROLE_MARK = re.compile(r"\[\s*role\s*=([^\[\]]*)\]", re.IGNORECASE)
+_BOUNDS_MARK = re.compile(r"\[\s*bounds\s*=([^\[\]]*)\]", re.IGNORECASE)
 HARD_MARK = re.compile(r"\[\s*hard(\s+to\s+change)?\s*\]", re.IGNORECASE)
 _GENERATED = re.compile(r"([^\W\d]\w*) ?(?:= ?[-+−]?[A-Z][A-Z*]+|\(= ?[-+−]?[A-Z][A-Z*]+\))")
 _REPEAT = re.compile(
@@ -80,21 +82,22 @@ _OUR_TABLES = ({"Term"}, {"Run", "Response", "Corrected"}, {"Run", "Response", "
 @lru_cache(maxsize=1024)
 def heading(text: str) -> Heading:
     """A heading's name, its marks, and the role that its words suggest."""
-    chosen = _ROLE_MARK.search(text)
+    chosen, bounds = _ROLE_MARK.search(text), _BOUNDS_MARK.search(text)
     hard = bool(HARD_MARK.search(text))
-    text = HARD_MARK.sub(" ", _ROLE_MARK.sub(" ", text))
+    text = HARD_MARK.sub(" ", _ROLE_MARK.sub(" ", _BOUNDS_MARK.sub(" ", text)))
     marked = _LOW.search(text)
     name = " ".join(_LOW.sub(" ", text).split())
     if generated := _GENERATED.fullmatch(name):
         name = generated[1]
     found = None if marked or hard else _SAYS.fullmatch(re.sub(r"[\W_]", "", name.casefold()) or name)
     says = Says[str(found.lastgroup)] if found else None
-    return Heading(name, marked[1].strip() if marked else None, says, chosen[1].strip() if chosen else None, hard)
+    low, role, limits = (mark[1].strip() if mark else None for mark in (marked, chosen, bounds))
+    return Heading(name, low, says, role, hard, limits)
 
 
 def without_marks(text: str) -> str:
-    """A heading without its [low=...], [role=...] and [hard] marks."""
-    return _LOW.sub("", HARD_MARK.sub("", _ROLE_MARK.sub("", text))).strip()
+    """A heading without its [low=...], [role=...], [bounds=...] and [hard] marks."""
+    return _LOW.sub("", HARD_MARK.sub("", _ROLE_MARK.sub("", _BOUNDS_MARK.sub("", text)))).strip()
 
 
 @lru_cache(maxsize=1024)

@@ -10,13 +10,14 @@ from ...design.arrays import Floats
 from ...design.terms import Term
 from ...stats.model.fit import Fit
 from ...stats.model.natural_units import natural_equation
+from ...stats.model.region import axial_factors
 from ...tables.conclusion_tables import settings_table
 from ...tables.model_tables import anova_table, coefficients_table, means_table
 from ...tables.table import Table
 from ...text import figure, listed, percent
 from ...wording.notes.model_notes import model_note
 from ...wording.summary.advice_sentences import goal_text, response_text
-from ...wording.summary.equations import equation
+from ...wording.summary.equations import curvature_sentence, equation
 from ...workbook.book import Book
 from ...workbook.page import Page
 from .sheet_parts import MOST_ROWS, largest_by, shown_terms, some_rows
@@ -35,8 +36,11 @@ def write_model(book: Book, name: str, conclusion: Conclusion) -> None:
     """Add the sheet. The model's note heads it, so its tables do not repeat that."""
     model = conclusion.model
     page = Page(book, name, f"Model for {model.fit.experiment.response}")
-    page.paragraph(f"{_BASES[model.choice.basis]} {model_note(model)}")
-    _equations(page, model.fit)
+    basis = _BASES[model.choice.basis]
+    if model.choice.basis == "conclusion" and axial_factors(model.fit.experiment):
+        basis = "The model is the whole quadratic, with any other term that matters."
+    page.paragraph(f"{basis} {model_note(model)}")
+    _equations(page, model.fit, conclusion.bends)
     _anova(page, model)
     _coefficients(page, model, conclusion.options.alpha)
     _settings(page, conclusion)
@@ -95,7 +99,7 @@ def _settings(page: Page, conclusion: Conclusion) -> None:
         formats={"Value": "General"},
     )
     if not advice.least_squares:
-        page.note("The settings and the range come from all the plausible models, not only from the one above.")
+        page.note("The prediction is this equation's. Its range allows for every other plausible model too.")
 
 
 def _with_round_settings(table: Table, conclusion: Conclusion, x: Floats) -> Table:
@@ -119,7 +123,7 @@ def _means(page: Page, conclusion: Conclusion) -> None:
         page.note(f"Two means in one table differ significantly, at {percent(alpha)}, if they differ by more than LSD.")
 
 
-def _equations(page: Page, fit: Fit) -> None:
+def _equations(page: Page, fit: Fit, bends: bool) -> None:
     experiment = fit.experiment
     page.heading("Equation")
     page.paragraph("Coded -1 and +1: " + equation(experiment.response, fit.polynomial, experiment.names, 5))
@@ -130,6 +134,8 @@ def _equations(page: Page, fit: Fit) -> None:
             f"{factor.name} is -1 for {factor.low} and +1 for {factor.high}" for factor in used if not factor.span
         ]:
             page.note(f"In both, {listed(labelled)}.")
+    if fit.curved:
+        page.note(curvature_sentence(fit, bends))
     plain, adjusted, predicted = fit.r_squared
     figures = [
         f"{name} {100 * value:.1f} %"

@@ -22,12 +22,12 @@ class Dispersion:
     p: Floats
 
 
-def dispersion(fit: Fit) -> Dispersion:
+def dispersion(fit: Fit, only_factors: bool = False) -> Dispersion:
     """Residuals are correlated, so the p-value comes from the ratio's exact distribution under this model."""
     if fit.df < 2 or not fit.sse:
         raise TwoLevelError("The model leaves too few residuals to compare their spread. Name fewer terms.")
     terms = fit.experiment.design.terms
-    if len(terms) > _MOST_TERMS:
+    if only_factors or len(terms) > _MOST_TERMS:
         terms = tuple(term for term in terms if len(term) == 1)
     x, n = fit.experiment.aimed[fit.used], len(fit.y)
     corner = fit.experiment.factorial[fit.used]

@@ -148,12 +148,11 @@ class Fit:
         """Whether there is an estimate of every error that a new run would have."""
         return self.variance is not None and (self.split is None or bool(np.isfinite(self.split.plot_variance)))
 
-    def loads(self, rows: Floats, *, new_run: bool = False) -> Loads:
+    def loads(self, rows: Floats) -> Loads:
         """How much of the runs' and the whole plots' variance the fit carries at these rows of the model's columns."""
         if self.split is None:
-            return Loads(self.solver.variance_at(rows) + new_run, np.zeros(len(rows)))
-        runs, plots = self.split.loads(rows)
-        return Loads(runs + new_run, plots + new_run)
+            return Loads(self.solver.variance_at(rows), np.zeros(len(rows)))
+        return self.split.loads(rows)
 
     def standard_errors(self, loads: Loads) -> tuple[Floats, Floats]:
         """Of estimates with these loads, and their degrees of freedom; NaN without an estimate of error."""

@@ -14,7 +14,7 @@ import numpy as np
 
 from ...design.arrays import Floats, Ints
 from ..distributions import t_quantile
-from ..least_squares import LeastSquares, within
+from ..least_squares import LeastSquares, generalised_estimator, group_totals, within
 
 _FEWEST_DF = 4
 _NEGLIGIBLE = 1e-9  # share of a variance
@@ -65,7 +65,7 @@ class PlotErrors:
 
     def loads(self, rows: Floats) -> Loads:
         """Of the estimate at each row of the model's columns."""
-        by_plot = _totals(self.plots, self.estimator.T)
+        by_plot = group_totals(self.plots, self.estimator.T)
         runs, plots = (((rows @ (part.T @ part)) * rows).sum(axis=1) for part in (self.estimator.T, by_plot))
         return Loads(runs, plots)
 
@@ -111,17 +111,10 @@ def plot_errors(
     inner = Residual(squares(rest_within, within_df), within_df, sigma and sigma**2)
     plot_size = float(sizes.mean())
     if between_df:
-        plot_size = float(len(plots) - solver.variance_at(_totals(plots, matrix)).sum()) / between_df
+        plot_size = float(len(plots) - solver.variance_at(group_totals(plots, matrix)).sum()) / between_df
 
     ratio = 0.0
     if between.ss and within_df:
         ratio = (between.variance / inner.variance - 1) / plot_size if inner.variance > 0 else _LARGEST_RATIO
     keep = 1 / (1 + min(max(ratio, 0), _LARGEST_RATIO) * sizes[plots])  # the weight left on each plot's mean
-    weighted = within(plots, matrix) + keep[:, None] * (matrix - within(plots, matrix))
-    return PlotErrors(plots, between, inner, plot_size, np.linalg.solve(matrix.T @ weighted, weighted.T))
-
-
-def _totals(plots: Ints, values: Floats) -> Floats:
-    totals = np.zeros((int(plots.max()) + 1, values.shape[1]))
-    np.add.at(totals, plots, values)
-    return totals
+    return PlotErrors(plots, between, inner, plot_size, generalised_estimator(matrix, plots, keep))

@@ -11,6 +11,7 @@ from ...design.terms import Term
 from ...experiment.factor import Factor
 from ...experiment.model_terms import ModelTerm, Square, model_order
 from .fit import Fit
+from .plot_errors import Loads
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,15 +25,18 @@ class Prediction:
     mean_upper: Floats
 
 
-def predict(fit: Fit, x: Floats, alpha: float = 0.05, *, averaged: bool = False) -> Prediction:
-    """`x` holds coded settings, one a row. Curvature counts only where a centre point was run.
+def predict(fit: Fit, x: Floats, alpha: float = 0.05, nearness: Floats | float = 0.0, runs: float = 1) -> Prediction:
+    """`x` holds coded settings, one a row; a factor that is NaN is averaged over its two levels.
 
-    If `averaged`, a 0 stands for the average of a factor's two levels, and so never for the centre.
+    `nearness` is the share of any offset of the centre points that each row gets. The limits for a new run are for
+    the mean of so many `runs`, in one whole plot.
     """
-    rows = fit.rows_at(x)
-    if fit.curved and not averaged:
-        centres = np.unique(fit.experiment.x[fit.experiment.centre], axis=0)
-        rows[:, fit.first_term - 1] = np.abs(x[:, None] - centres).max(axis=2).min(axis=1) < 1e-9
+    rows = fit.rows_at(np.nan_to_num(x))
+    for place, term in enumerate(fit.terms, fit.first_term):
+        if isinstance(term, Square):
+            rows[np.isnan(x[:, term.factor]), place] = 1
+    if fit.curved:
+        rows[:, fit.first_term - 1] = nearness
     value = rows @ fit.coefficients
     transform = fit.experiment.transform
 
@@ -40,7 +44,9 @@ def predict(fit: Fit, x: Floats, alpha: float = 0.05, *, averaged: bool = False)
         ends = np.array([value - margin, value + margin])
         return np.sort(transform.back(ends), axis=0) if transform else ends
 
-    run, mean = (interval(fit.margin(fit.loads(rows, new_run=new_run), alpha)) for new_run in (True, False))
+    of_fit = fit.loads(rows)
+    of_runs = Loads(of_fit.runs + 1 / runs, of_fit.plots + (fit.split is not None))
+    run, mean = (interval(fit.margin(loads, alpha)) for loads in (of_runs, of_fit))
     return Prediction(transform.back(value) if transform else value, run[0], run[1], mean[0], mean[1])
 
 

@@ -6,13 +6,14 @@ The region is a ball, flattened or sharpened until it passes through both the co
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ...design.arrays import Bools, Floats
 from ...experiment.plan import Plan, RunKind
+from ..least_squares import within
 
 _MOST_POWER = 200.0  # by now the ball is a cube
 _ROUNDING = 1e-6
@@ -69,6 +70,24 @@ class Region:
         low, high = self.low.copy(), self.high.copy()
         low[list(levels)] = high[list(levels)] = list(levels.values())
         return replace(self, low=low, high=high)
+
+
+def centred_factors(seen: Plan) -> tuple[int, ...]:
+    """The factors that are half way at the centre points; none if those cannot be compared with the other runs."""
+    if not within(seen.block_numbers, seen.centre.astype(float)).any():
+        return ()
+    return tuple(np.flatnonzero((seen.x[seen.centre] == 0).any(axis=0)).tolist())
+
+
+def nearness_to_centre(x: Floats, centred: Sequence[int]) -> Floats:
+    """The share of the centre points' offset that each row of settings gets: 1 at the centre and 0 at a corner.
+
+    The centre points cannot say which of the `centred` factors bends the response, so each takes an equal part of a
+    parabola. One that is NaN, for not given, is left out.
+    """
+    squares = x[:, list(centred)].astype(float) ** 2
+    given = (~np.isnan(squares)).sum(axis=1)
+    return np.where(given > 0, 1 - np.nansum(squares, axis=1) / np.maximum(given, 1), 0.0).clip(min=0)
 
 
 def axial_factors(plan: Plan) -> list[int]:

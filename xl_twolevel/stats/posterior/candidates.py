@@ -1,11 +1,11 @@
-"""What might explain the responses: terms, curvature, and a fault in each run. Each is one column."""
+"""What might explain the responses: terms, curvature, sweet spots, and a fault in each run. Each is one column."""
 
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import compress
-from math import comb
+from math import comb, prod
 
 import numpy as np
 
@@ -14,19 +14,21 @@ from ...design.terms import Term, columns, terms_up_to
 from ...experiment.experiment import Experiment
 from ...experiment.model_terms import ModelTerm, Square
 from ...experiment.plan import Plan, RunKind
+from .. import tuning
 from ..least_squares import LeastSquares, within
-from ..model.region import axial_factors
+from ..model.region import axial_factors, centred_factors, nearness_to_centre
 from .scales import Scale
+from .sweet_spots import SweetSpot, likely_spots
 
 _MOST_INTERACTIONS = 120
-_MOST_RUNS_SUSPECTED = 32
+_MOST_RUNS_SUSPECTED, _WORST_SUSPECTED = 32, 16
 _MOST_PAIRS = 2100  # with more, as from 66 factors, only the design's own effects are weighed
 _MOST_TRIPLES = 20  # all three-factor interactions compete when there are no more than this
 
 
 @dataclass(frozen=True, eq=False)
 class Candidates:
-    """The columns stand in this order: terms (main effects first), curvature, slips, blunders.
+    """The columns stand in this order: terms (main effects first), curvature, sweet spots, slips, blunders.
 
     A slip is a run that is off by a few standard deviations, and a blunder one that is off by dozens.
     """
@@ -38,6 +40,8 @@ class Candidates:
     suspects: Ints  # the runs that have fault columns
     outranked: frozenset[Term] = frozenset()  # terms that have a shorter alias
     probed: frozenset[int] = frozenset()  # factors that have axial runs of their own
+    sweet_spots: tuple[SweetSpot, ...] = ()  # all their terms are among `terms`
+    importance: tuple[float, ...] = ()  # of each factor: the size of its main effect, about 1 for a typical one
 
     @property
     def curvature(self) -> slice:
@@ -45,9 +49,14 @@ class Candidates:
         return slice(len(self.terms), len(self.terms) + (len(self.squares) or bool(self.centred)))
 
     @property
+    def spots(self) -> slice:
+        """Where the sweet spots are."""
+        return slice(self.curvature.stop, self.curvature.stop + len(self.sweet_spots))
+
+    @property
     def slips(self) -> slice:
         """Where each suspect's column for a slip is."""
-        return slice(self.curvature.stop, self.curvature.stop + len(self.suspects))
+        return slice(self.spots.stop, self.spots.stop + len(self.suspects))
 
     @property
     def blunders(self) -> slice:
@@ -66,8 +75,8 @@ class Candidates:
         if self.squares:
             rows[:, self.curvature] = columns(self.squares, x)
         elif self.centred:
-            nearness = 1 - (x[:, list(self.centred)].astype(float) ** 2).mean(axis=1, keepdims=True)
-            rows[:, self.curvature] = nearness.clip(min=0)
+            rows[:, self.curvature] = nearness_to_centre(x, self.centred)[:, None]
+        rows[:, self.spots] = columns(self.sweet_spots, x)
         return rows
 
     def matrix(self, x: Coded) -> Floats:
@@ -80,6 +89,20 @@ class Candidates:
     def model_terms(self) -> tuple[ModelTerm, ...]:
         """The terms of the leading columns."""
         return (*self.terms, *self.squares)
+
+    @cached_property
+    def as_terms(self) -> Floats:
+        """Columns and the padding, by terms: each term or sweet spot as a sum of the terms. Other rows are 0."""
+        shares = np.eye(self.count + 1, len(self.terms))
+        for place, spot in enumerate(self.sweet_spots, self.spots.start):
+            polynomial = spot.polynomial
+            shares[place] = [polynomial.get(term, 0.0) for term in self.terms]
+        return shares
+
+    @cached_property
+    def inheritance(self) -> Floats:
+        """For each term, the product of its factors' importance."""
+        return np.array([prod(self.importance[factor] for factor in term) for term in self.terms])
 
     @cached_property
     def orders(self) -> Ints:
@@ -105,6 +128,7 @@ def find_candidates(
     listed: Sequence[Term],
     scales: Sequence[Scale],
     trusted: Collection[int],
+    with_spots: bool = False,
 ) -> Candidates:
     """For the runs that have a response. `listed` is the design's own effects; `trusted` runs are never suspected."""
     blocks = seen.block_numbers
@@ -117,9 +141,39 @@ def find_candidates(
     terms = _most_promising(list(compress(products, visible)), matrix[:, visible], z[off_centre], listed)
     squares = tuple(term for term in offered if isinstance(term, Square))
     squares = tuple(term for term in squares if np.abs(within(blocks, term.column(seen.aimed))).max() > 1e-9)
+    spots = _visible_spots(seen, z) if with_spots and not squares else []
+    terms = sorted({*terms, *(term for spot in spots for term in spot.polynomial)})
     suspects = np.setdiff1d(_worst_fitted(within(blocks, columns(terms, seen.x)), z), list(trusted)).astype(int)
     outranked, probed = _outranked(terms, seen.aimed), frozenset(axial_factors(seen))
-    return Candidates(tuple(terms), hidden, centred_factors(seen), squares, suspects, outranked, probed)
+    return Candidates(
+        tuple(terms),
+        hidden,
+        centred_factors(seen),
+        squares,
+        suspects,
+        outranked,
+        probed,
+        tuple(spots),
+        _importance(within(blocks, seen.x.astype(float)), z),
+    )
+
+
+def _importance(x: Floats, z: Floats) -> tuple[float, ...]:
+    """From the estimates on all the scales. A prior may use them, being that of the interactions given these."""
+    squares = (x.T @ z) ** 2
+    relative = (squares / np.maximum(squares.mean(axis=0), 1e-300)).mean(axis=1)
+    return tuple(np.sqrt((relative + tuning.LEAST_IMPORTANCE**2) / (1 + tuning.LEAST_IMPORTANCE**2)).tolist())
+
+
+def _visible_spots(seen: Experiment, z: Floats) -> list[SweetSpot]:
+    """Those of the likely ones that the blocks hide no part of."""
+    corners = (np.abs(seen.aimed) == 1).all(axis=1)
+    x, blocks = seen.aimed[corners], seen.block_numbers[corners]
+    return [
+        spot
+        for spot in likely_spots(x, z[corners])
+        if (np.abs(within(blocks, columns(list(spot.polynomial), x))).max(axis=0) > 1e-9).all()
+    ]
 
 
 def alias_groups(terms: Sequence[ModelTerm], x: Coded) -> list[list[int]]:
@@ -134,13 +188,6 @@ def alias_groups(terms: Sequence[ModelTerm], x: Coded) -> list[list[int]]:
 def _outranked(terms: Sequence[Term], x: Coded) -> frozenset[Term]:
     groups = [[terms[place] for place in group] for group in alias_groups(terms, x)]
     return frozenset(term for group in groups for term in group if len(term) > len(group[0]))
-
-
-def centred_factors(seen: Plan) -> tuple[int, ...]:
-    """The factors that are half way at the centre points; none if those cannot be compared with the other runs."""
-    if not within(seen.block_numbers, seen.centre.astype(float)).any():
-        return ()
-    return tuple(np.flatnonzero((seen.x[seen.centre] == 0).any(axis=0)).tolist())
 
 
 def _most_promising(terms: list[Term], matrix: Floats, z: Floats, listed: Sequence[Term]) -> list[Term]:
@@ -169,4 +216,4 @@ def _worst_fitted(matrix: Floats, z: Floats) -> Ints:
         largest = matrix[:, np.argsort(-np.abs(values @ matrix).round(9), kind="stable")[: len(z) // 4]]
         residual = LeastSquares(largest).residual(values)
         misfit = np.maximum(misfit, np.abs(residual) / (np.linalg.norm(residual) + 1e-12))
-    return np.flatnonzero(misfit >= np.sort(misfit)[-_MOST_RUNS_SUSPECTED] - 1e-9)
+    return np.flatnonzero(misfit >= np.sort(misfit)[-_WORST_SUSPECTED] - 1e-9)

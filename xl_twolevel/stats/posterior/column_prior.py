@@ -2,6 +2,7 @@
 
 One of three things holds. Nothing is real; or interactions follow their parents (Chipman 1996, "Bayesian variable
 selection with related predictors"); or a few terms are real whatever their order, which lets a lone one be found.
+The share of real main effects and the rate of interactions are both uncertain, so many real main effects cost little.
 """
 
 import numpy as np
@@ -32,7 +33,9 @@ class ColumnPrior:
         pairs = tuning.SURFACE_PAIR_CHANCES if candidates.probed else tuning.PAIR_CHANCES
         chances = np.array([_chances(len(term), self.most_parents, factors, pairs) for term in interactions])
         chances = chances.reshape(len(interactions), self.most_parents + 2)
-        self.log_interaction = np.stack([np.log1p(-chances), np.log(chances)], axis=-1)  # by parents, then by real
+        chances = np.multiply.outer(list(tuning.INTERACTION_RATES), chances)
+        self.log_interaction = np.stack([np.log1p(-chances), np.log(chances)], axis=-1)  # by rate, term, parents, real
+        self.log_rate_chances = np.log(list(tuning.INTERACTION_RATES.values()))[:, None, None]
         real, idle = tuning.MAIN_EFFECT_SHARE
         # The published share is for a few chosen factors. Of a long list, fewer are real.
         self.log_main_count = _beta_binomial(self.mains, real, idle * max(1.0, factors / _FACTORS_SURVEYED) ** 0.5)
@@ -50,14 +53,16 @@ class ColumnPrior:
         sharing = max(len(candidates.squares) - len(self.probed), 1)
         self.log_odds[candidates.curvature] = np.log(tuning.CURVATURE_CHANCE / (1 - tuning.CURVATURE_CHANCE) / sharing)
         self.log_odds[self.terms + self.probed] = 0
+        self.log_odds[candidates.spots] = np.log([spot.chance(factors) for spot in candidates.sweet_spots])
         each = tuning.BAD_RUNS_EXPECTED / runs
         self.log_odds[candidates.slips] = np.log(each * (1 - tuning.BLUNDER_SHARE))
         self.log_odds[candidates.blunders] = np.log(each * tuning.BLUNDER_SHARE)
 
-    def log_chances(self, chosen: Bools) -> tuple[Floats, Floats]:
-        """For each set; and for each set with each column in turn switched in or out."""
+    def log_chances(self, chosen: Bools, dense: Bools) -> tuple[Floats, Floats]:
+        """For each set; and, roughly, with each column in turn switched in or out. A `dense` one chooses no terms."""
         terms, others = chosen[:, : self.terms], chosen[:, self.terms :]
         of_terms, terms_switched = self._of_terms(terms)
+        of_terms[dense], terms_switched[dense] = 0, _IMPOSSIBLE
         of_others, others_switched = self._of_others(others)
         switched = np.hstack([terms_switched + of_others[:, None], others_switched + of_terms[:, None]])
         return of_terms + of_others, switched
@@ -77,19 +82,20 @@ class ColumnPrior:
     def _by_heredity(self, chosen: Bools) -> tuple[Floats, Floats]:
         mains, interactions = chosen[:, : self.mains], chosen[:, self.mains :]
         parents = (mains @ self.is_parent).astype(int) + self.hidden_parents
-        table = self.log_interaction.ravel()
-        at = (np.arange(interactions.shape[1]) * self.log_interaction.shape[1] + parents) * 2 + interactions
-        each = table[at]
-        total = each.sum(axis=1, keepdims=True)
+        table = self.log_interaction.reshape(len(self.log_rate_chances), -1)
+        at = (np.arange(interactions.shape[1]) * self.log_interaction.shape[2] + parents) * 2 + interactions
+        each = table.take(at, axis=1)  # rates by sets by interactions
+        total = each.sum(axis=2, keepdims=True) + self.log_rate_chances
         count = mains.sum(axis=1, keepdims=True)
         # Switching a main effect gives each of its interactions one real parent more, or one fewer.
-        gained, lost = (table[at + 2] - each) @ self.is_parent.T, (table[at - 2] - each) @ self.is_parent.T
+        gained, lost = ((table.take(at + step, axis=1) - each) @ self.is_parent.T for step in (2, -2))
         main_switched = total + np.where(mains, lost, gained) + self.log_main_count[count + 1 - 2 * mains]
         total = total + self.log_main_count[count]
-        return total[:, 0], np.hstack([main_switched, total + table[at ^ 1] - each])
+        switched = np.concatenate([main_switched, total + table.take(at ^ 1, axis=1) - each], axis=2)
+        return np.logaddexp.reduce(total)[:, 0], switched.max(axis=0)
 
     def _of_others(self, chosen: Bools) -> tuple[Floats, Floats]:
-        """Curvature and faults. One square makes another likelier, and so does one bad run. No run has two faults."""
+        """Curvature, spots and faults. A square makes another likelier, as does a bad run. No run has two faults."""
         log_odds, direction = self.log_odds[self.terms :], 1 - 2 * chosen.astype(int)
         first_fault = self.candidates.slips.start - self.terms
         is_fault = np.arange(chosen.shape[1]) >= first_fault

@@ -33,22 +33,28 @@ class Rivals:
 
 
 def leading_rivals(posterior: JointPosterior) -> Rivals:
-    """Explanations with the same terms count as one, and the heaviest speaks for them. The scale must be settled."""
-    count, weights = len(posterior.candidates.terms), posterior.weights.sum(axis=1)
-    order = np.argsort(-weights.round(12), kind="stable")
-    chosen = posterior.explanations.chosen[order, :count]
+    """Explanations with the same terms count as one, and the heaviest speaks for them. The scale must be settled.
+
+    A dense prior predicts too vaguely to be told from anything, so it is no rival.
+    """
+    candidates, weights = posterior.candidates, posterior.weights.sum(axis=1)
+    sparse = np.flatnonzero(~posterior.is_dense)
+    weights = weights[sparse] / (weights[sparse].sum() or 1)
+    by_weight = np.argsort(-weights.round(12), kind="stable")
+    order, count = sparse[by_weight], len(candidates.terms)
+    chosen = posterior.inclusion[order, :count] > 0
     _, heaviest, sets = np.unique(np.packbits(chosen, axis=1), axis=0, return_index=True, return_inverse=True)
-    chances = np.bincount(sets.ravel(), weights[order])
+    chances = np.bincount(sets.ravel(), weights[by_weight])
     kept = np.argsort(-chances.round(9), kind="stable")[:_MOST_RIVALS]
     kept = kept[chances[kept] >= _LEAST_CHANCE * chances.max()]
 
     scale = int(posterior.scale_probabilities.argmax())
     solution = posterior.evidence.solve(posterior.explanations.take(order[heaviest[kept]]))
     used = np.flatnonzero(chosen[heaviest[kept]].any(axis=0))
-    slots = (solution.places[:, None, :] == used[:, None]).astype(float)  # rivals by terms by slots
+    slots = candidates.as_terms[:, used][solution.places].mT  # rivals by terms by slots
     return Rivals(
-        terms=tuple(posterior.candidates.terms[place] for place in used.tolist()),
-        chances=chances[kept] / chances[kept].sum(),
+        terms=tuple(candidates.terms[place] for place in used.tolist()),
+        chances=chances[kept] / (chances[kept].sum() or 1),
         means=np.einsum("rts,rs->rt", slots, solution.coefficients[:, :, scale]),
         covariances=slots @ solution.inverse @ slots.mT,
         noise_variances=posterior.evidence.noise_variance(solution.ss)[:, scale],

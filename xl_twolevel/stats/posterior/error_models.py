@@ -1,6 +1,7 @@
 """The ways in which the noise might be spread over the runs: evenly, or more at one level of a factor.
 
-In a split plot each way comes with every size of a second error, which the runs of a whole plot share.
+In a split plot each way comes with every size of a second error, which the runs of a whole plot share. And
+even noise may come with a dense prior, under which every term adds to the covariance of the runs.
 """
 
 from dataclasses import dataclass, replace
@@ -9,6 +10,7 @@ import numpy as np
 
 from ...design.arrays import Coded, Floats
 from .. import tuning
+from .dense_prior import DensePrior, dense_priors
 
 _MOST_FACTORS = 16  # beyond this the runs are too few, or the search too long, to tell which factor it is
 
@@ -21,6 +23,7 @@ class ErrorModel:
     factor: int | None = None
     ratio: float = 1.0
     plot_variance: float = 0.0  # of a whole plot's error, relative to a run's
+    dense: DensePrior | None = None
 
     def variance_at(self, x: Coded) -> Floats:
         """Of a run at each row of settings, relative to the centre's."""
@@ -29,9 +32,15 @@ class ErrorModel:
         return self.ratio ** np.clip(x[:, self.factor].astype(float), -1, 1)
 
 
-def plausible_error_models(factors: int, replicated: bool, split: bool = False) -> list[ErrorModel]:
-    """Even noise first. In a split plot, the sizes of the plots' error follow one another for each spread."""
-    spreads = _spreads(factors, replicated)
+def plausible_error_models(
+    factors: int, replicated: bool, split: bool = False, after_axial_runs: bool = False
+) -> list[ErrorModel]:
+    """Even noise first, then uneven, then dense. In a split plot, each comes with every size of the plots' error."""
+    dense_chance = tuning.SURFACE_DENSE_CHANCE if after_axial_runs else tuning.DENSE_CHANCE
+    spreads = [replace(each, chance=each.chance * (1 - dense_chance)) for each in _spreads(factors, replicated)]
+    spreads += [
+        ErrorModel(dense_chance * chance, dense=prior) for prior, chance in dense_priors(after_axial_runs).items()
+    ]
     if not split:
         return spreads
     return [

@@ -7,17 +7,14 @@ the active factors in fractionated screening experiments"). All the scales are w
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from ...design.arrays import Bools, Floats, Ints
-from ...experiment.experiment import Experiment
-from ...experiment.plot_structure import plot_numbers
-from .. import tuning
-from ..least_squares import within
 from .candidates import Candidates
 from .column_prior import ColumnPrior
 from .error_models import ErrorModel
@@ -83,7 +80,14 @@ class Evidence:
     log_scale_chances: Floats
     df: int
     known_variance: float | None  # of the noise in z, if the user knows it
+    dense_variances: Floats  # error models by columns: of every term's coefficient under a dense prior, or else 0
+    plain_precisions: Floats  # error models by columns: the diagonal of `gram`, but for any dense prior
     plots: PlotMeans | None = None
+
+    @cached_property
+    def is_dense(self) -> Bools:
+        """Which error models have a dense prior."""
+        return np.array([error.dense is not None for error in self.errors])
 
     def solve(self, some: Explanations) -> Solution:
         """Fit each explanation."""
@@ -102,23 +106,42 @@ class Evidence:
         log_determinant_ratio = (np.linalg.slogdet(precision)[1] + np.log(variances).sum(axis=1)) / 2
         return Solution(places, inverse, coefficients, self.total_ss[some.error] - explained, log_determinant_ratio)
 
-    def weigh(self, some: Explanations) -> tuple[Floats, Floats]:
-        """Log posterior weights: by scale for each explanation; and, roughly, for each of its neighbours.
+    def weigh(self, some: Explanations) -> Floats:
+        """Log posterior weights, explanations by scales."""
+        return self._weighed(some)[0]
 
-        A neighbour has one column switched in or out. Its weight only guides the search.
-        """
+    def weigh_with_neighbours(self, some: Explanations) -> tuple[Floats, Floats]:
+        """The same; and, roughly, the weight of each neighbour, which has one column switched in or out."""
+        weights, neighbours = self._weighed(some)
+        return weights, neighbours()
+
+    def _weighed(self, some: Explanations) -> tuple[Floats, Callable[[], Floats]]:
         solution = self.solve(some)
         places, inverse, coefficients, ss, log_determinant_ratio = solution
         sizes = coefficients**2 / self.noise_variance(ss)[:, None]
         own_variance = np.einsum("sii->si", inverse)[:, :, None]
         adjustments = self.sizes.log_adjustment(self.sizes.rows(some.size, some.error), places, sizes, own_variance)
         adjustments[places == self.candidates.count] = 0
-        log_prior, log_prior_switched = self.prior.log_chances(some.chosen)
-        common = self.log_base[some.error] + self.sizes.log_chances[some.size] - log_determinant_ratio
+        dense = self.is_dense[some.error]  # such an error model has one size of its own, and that size's chance
+        log_prior, log_prior_switched = self.prior.log_chances(some.chosen, dense)
+        common = self.log_base[some.error] + self.sizes.log_chances[some.size] * ~dense - log_determinant_ratio
         before_fit = adjustments.sum(axis=1) + self.log_scale_chances + common[:, None]
-        weights = before_fit + self._log_fit(ss) + log_prior[:, None]
-        neighbours = self._log_neighbours(some, solution, before_fit, adjustments, weights.argmax(axis=1))
-        return weights, neighbours + log_prior_switched
+        weights = before_fit + log_fit(ss, self.df, self.known_variance) + log_prior[:, None]
+
+        def neighbours() -> Floats:
+            best_scale = weights.argmax(axis=1)
+            return self._log_neighbours(some, solution, before_fit, adjustments, best_scale) + log_prior_switched
+
+        return weights, neighbours
+
+    def column_coefficients(self, some: Explanations, solution: Solution) -> Floats:
+        """Explanations by columns by scales: the posterior means, with those of a dense prior's terms."""
+        means = np.zeros((len(some.error), self.candidates.count + 1, len(self.scales)))
+        means[np.arange(len(means))[:, None], solution.places] = solution.coefficients
+        for error in np.unique(some.error[self.is_dense[some.error]]).tolist():
+            own = some.error == error
+            means[own] += self.dense_variances[error, :, None] * (self.moments[error] - self.gram[error] @ means[own])
+        return means
 
     def noise_variance(self, ss: Floats) -> Floats:
         """The usual estimate, from what each explanation leaves unexplained."""
@@ -149,113 +172,12 @@ class Evidence:
         own = np.einsum("sii->si", inverse)
         gain[rows, :, places] = -(coefficients**2) / own[:, :, None]
         change[rows, places] = -np.log(own / variances[rows, places]) / 2 - adjustments[each, :, best_scale]
-        by_scale = self._log_fit(ss[:, :, None] - gain) + before_fit[:, :, None]
+        by_scale = log_fit(ss[:, :, None] - gain, self.df, self.known_variance) + before_fit[:, :, None]
         return (by_scale.max(axis=1) + change)[:, :-1]
 
-    def _log_fit(self, ss: Floats) -> Floats:
-        if self.known_variance:
-            return -ss / (2 * self.known_variance)
-        return -self.df / 2 * np.log(np.maximum(ss, _LEAST_SS))
 
-
-def gather_evidence(
-    seen: Experiment,
-    candidates: Candidates,
-    scales: Sequence[Scale],
-    errors: Sequence[ErrorModel],
-    sigma: float | None,
-) -> Evidence:
-    """From the runs that have a response. `sigma`, if known, is on the only scale."""
-    runs, count = len(seen.y), candidates.count + 1
-    data = np.column_stack([candidates.matrix(seen.x), np.zeros(runs), *(scale.z for scale in scales)])
-    labels, blocks = np.unique(seen.block_numbers, return_inverse=True)
-    plot_means = None
-    if seen.whole_plots is None:
-        reduced = [_reduced(data, 1 / error.variance_at(seen.x), blocks) for error in errors]
-    else:
-        reduced, plot_means = _reduced_by_plots(seen, data, blocks, errors, count)
-    product, mean, mean_variance, log_determinant = (np.array(part) for part in zip(*reduced, strict=True))
-    df = runs - len(labels)
-    # Rounded values can agree exactly by chance. This keeps the noise from seeming less than the rounding.
-    rounding_ss = tuning.ROUNDING_WEIGHT * df * np.array([scale.rounding_variance for scale in scales])
-    return Evidence(
-        candidates=candidates,
-        scales=scales,
-        errors=errors,
-        blocks=labels,
-        prior=ColumnPrior(candidates, len(seen.factors), runs),
-        gram=np.ascontiguousarray(product[:, :count, :count]),
-        moments=np.ascontiguousarray(product[:, :count, count:]),
-        total_ss=np.einsum("eii->ei", product)[:, count:] + rounding_ss,
-        column_means=mean[:, :, :count],
-        z_means=mean[:, :, count:],
-        mean_variances=mean_variance,
-        log_base=np.log([error.chance for error in errors]) + log_determinant,
-        sizes=_real_sizes(candidates, data[:, :count], blocks, errors, product),
-        log_scale_chances=np.log([scale.chance for scale in scales]),
-        df=df,
-        known_variance=(sigma / scales[0].unit) ** 2 if sigma else None,
-        plots=plot_means,
-    )
-
-
-class _Reduced(NamedTuple):
-    """The data under one error model."""
-
-    products: Floats
-    block_means: Floats
-    mean_variances: Floats
-    log_determinant: float
-
-
-def _reduced(data: Floats, weights: Floats, blocks: Ints) -> _Reduced:
-    """For independent rows with these weights."""
-    block_weights = np.bincount(blocks, weights)
-    block_means = _weighted_means(data, weights, blocks)
-    centred = data - block_means[blocks]
-    log_determinant = float(np.log(weights).sum() - np.log(block_weights).sum()) / 2
-    return _Reduced(centred.T * weights @ centred, block_means, 1 / block_weights, log_determinant)
-
-
-def _weighted_means(data: Floats, weights: Floats, groups: Ints) -> Floats:
-    totals = np.zeros((int(groups.max()) + 1, data.shape[1]))
-    np.add.at(totals, groups, weights[:, None] * data)
-    return totals / np.bincount(groups, weights)[:, None]
-
-
-def _reduced_by_plots(
-    seen: Experiment, data: Floats, blocks: Ints, errors: Sequence[ErrorModel], count: int
-) -> tuple[list[_Reduced], PlotMeans]:
-    """The runs about their plots' means, and those means about their blocks', are independent, so the parts add up."""
-    assert seen.whole_plots is not None
-    plots = plot_numbers(seen)
-    labels, first_runs = np.unique(seen.whole_plots, return_index=True)
-    within_by_spread: dict[tuple[int | None, float], _Reduced] = {}
-    reduced, means, trust = [], [], []
-    for error in errors:
-        spread = error.factor, error.ratio
-        if spread not in within_by_spread:
-            within_by_spread[spread] = _reduced(data, 1 / error.variance_at(seen.x), plots)
-        inner = within_by_spread[spread]
-        mean_weights = 1 / (inner.mean_variances + error.plot_variance)
-        outer = _reduced(inner.block_means, mean_weights, blocks[first_runs])
-        log_determinant = inner.log_determinant + outer.log_determinant
-        reduced.append(outer._replace(products=inner.products + outer.products, log_determinant=log_determinant))
-        means.append(inner.block_means)
-        trust.append(error.plot_variance * mean_weights)
-    mean = np.array(means)
-    return reduced, PlotMeans(labels, mean[:, :, :count], mean[:, :, count:], np.array(trust))
-
-
-def _real_sizes(
-    candidates: Candidates, matrix: Floats, blocks: Ints, errors: Sequence[ErrorModel], products: Floats
-) -> RealSizes:
-    """The plots' error takes precision from the terms that lie between plots, and that sets their standard errors."""
-    variances, even, plot_sizes = np.unique([e.plot_variance for e in errors], return_index=True, return_inverse=True)
-    inflation = np.ones((len(variances), matrix.shape[1]))
-    if variances.any():
-        terms = slice(0, candidates.curvature.stop)
-        without_plots = (within(blocks, matrix[:, terms]) ** 2).sum(axis=0)
-        with_plots = np.einsum("eii->ei", products)[even, terms]
-        inflation[:, terms] = np.sqrt(np.maximum(without_plots / np.maximum(with_plots, 1e-12), 1))
-    return RealSizes(candidates, len(matrix), inflation, plot_sizes)
+def log_fit(ss: Floats, df: int, known_variance: float | None) -> Floats:
+    """The log-likelihood of leaving these sums of squares unexplained."""
+    if known_variance:
+        return -ss / (2 * known_variance)
+    return -df / 2 * np.log(np.maximum(ss, _LEAST_SS))

@@ -8,30 +8,43 @@ import numpy as np
 from ...design.arrays import Bools, Floats, Ints
 from ..sparsity import log_sum
 from .evidence import Evidence, Explanations
+from .ranking import TIE, heaviest
 
 MOST_COLUMNS = 40  # in one explanation
 _BEAM = 24  # explanations of each length that grow further
-_ROUNDS, _BATCH = 6, 200
+_ROUNDS, _MOST_ROUNDS, _BATCH = 6, 20, 200
 _NEGLIGIBLE = 11.0  # in log weight, below the best
 _HOPELESS = 15.0  # a length whose best is this far below the best so far gets a beam of one
-_TIE = 1e-7
+_MOST_TIED = 16
+_WORTH_ANOTHER_ROUND = 0.5  # a gain in the best log weight
+_LONGER_WITH_SPREAD = 4  # columns, than the best explanation with even noise
 
 
 def explore(evidence: Evidence) -> tuple[Explanations, Floats]:
     """The explanations that were weighed, and their log weights by scale."""
     search = _Search(evidence)
-    even = sum(error.factor is None for error in evidence.errors)  # more than one only in a split plot
-    sizes, even_errors = np.indices((evidence.sizes.count, even)).reshape(2, -1)
+    uneven = np.array([error.factor is not None for error in evidence.errors])
+    even = int((~uneven & ~evidence.is_dense).sum())  # more than one only in a split plot
     # 1. Grow explanations from nothing, through every length, since many large effects can hide each other.
-    search.grow(sizes, even_errors, _BEAM)
+    #    Every other size of effect, and of a split plot's error, is enough to find the terms.
+    sizes, even_errors = np.reshape(np.meshgrid(evidence.sizes.every_other, np.arange(0, even, 2)), (2, -1))
+    search.grow(sizes, even_errors, _BEAM, search.longest)
     # 2. Do the same for each uneven spread, at the size of effect, and of the plots' error, that did best.
-    errors = np.arange(even + search.best_error, len(evidence.errors), even)
+    errors = np.flatnonzero(uneven)[search.best_error :: even]
     if len(errors):
-        search.grow(np.full_like(errors, search.best_size), errors, 1)
-    # 3. Fill in around the best, heaviest neighbours first.
-    for _ in range(_ROUNDS):
+        search.grow(np.full_like(errors, search.best_size), errors, 1, search.best_length + _LONGER_WITH_SPREAD)
+    # 3. Weigh each dense prior, which has all its terms from the start.
+    dense = [(error.dense.size, place) for place, error in enumerate(evidence.errors) if error.dense]
+    if dense:
+        sizes, errors = np.array(dense).T
+        search.grow(sizes, errors, 1, 0)
+    # 4. Fill in around the best, heaviest neighbours first, for as long as that finds better ones.
+    for done in range(1, _MOST_ROUNDS + 1):
+        before = search.best
         search.fill_in()
-    # 4. In a split plot, try the heaviest with every size of the plots' error, which the data seldom pin down.
+        if done >= _ROUNDS and search.best < before + _WORTH_ANOTHER_ROUND:
+            break
+    # 5. In a split plot, try the heaviest with every size of the plots' error, which the data seldom pin down.
     if even > 1:
         search.vary_plot_error(even)
     return Explanations.joined(search.weighed), np.concatenate(search.weights)
@@ -45,24 +58,31 @@ class _Search:
         columns = evidence.candidates.count
         self.longest = min(MOST_COLUMNS, columns, evidence.df + bool(evidence.known_variance))
         # An explanation's key is the sum of its parts' random numbers. They only tell explanations apart.
-        numbers = np.random.default_rng(0).integers(1 << 55, size=columns + 2)
-        self.column_keys, (self.size_key, self.error_key) = numbers[:-2], numbers[-2:] >> 6
+        numbers = np.random.default_rng(0).integers(1 << 46, size=columns + 2)
+        self.column_keys, (self.size_key, self.error_key) = numbers[:-2].astype(float), numbers[-2:] >> 6
         self.weighed: list[Explanations] = []
         self.weights: list[Floats] = []
         self.seen: Ints = np.zeros(0, dtype=np.int64)
         self.waiting: list[tuple[Explanations, Floats]] = []
-        self.best, self.best_size, self.best_error = -np.inf, 0, 0
+        self.best, self.best_size, self.best_error, self.best_length = -np.inf, 0, 0, 0
 
-    def grow(self, sizes: Ints, errors: Ints, beam: int) -> None:
-        """Add one column at a time, following the best few overall and the best from each start."""
-        some = Explanations(np.zeros((len(sizes), self.evidence.candidates.count), dtype=bool), sizes, errors)
-        for _ in range(self.longest):
+    def grow(self, sizes: Ints, errors: Ints, beam: int, steps: int) -> None:
+        """Add one column at a time, following the best few overall and the best from each start.
+
+        Each start also takes in the main effects alone, largest first. Where most are real, none of them shows until
+        nearly all are in, and a greedy path would by then have strayed among the interactions.
+        """
+        candidates = self.evidence.candidates
+        some = Explanations(np.zeros((len(sizes), candidates.count), dtype=bool), sizes, errors)
+        is_main = np.arange(candidates.count) < (candidates.orders == 1).sum()
+        for _ in range(min(steps, self.longest)):
             longer = np.where(some.chosen, -np.inf, self._weigh(some))
             width = beam if longer.max() > self.best - _HOPELESS else 1
-            keep = _heaviest(longer.ravel(), width).reshape(longer.shape)
-            start = some.size * len(self.evidence.errors) + some.error
-            for each in np.unique(start):
-                keep[start == each] |= _heaviest(longer[start == each].ravel(), 1).reshape(-1, longer.shape[1])
+            keep = heaviest(longer.ravel(), width).reshape(longer.shape)
+            # Once it is hopeless, only one size of a split plot's error need go on for each size of effect.
+            start = some.size if width < beam else some.size * len(self.evidence.errors) + some.error
+            only_mains = is_main & ~some.chosen[:, ~is_main].any(axis=1, keepdims=True)
+            keep |= _best_of_each(longer, start) | _best_of_each(np.where(only_mains, longer, -np.inf), start)
             some = _switched(some, keep)
             some = some.take(np.unique(self._keys(some), return_index=True)[1])
         self._weigh(some)
@@ -75,8 +95,8 @@ class _Search:
         keys, first = np.unique(self._keys(some)[order], return_index=True)
         rows = order[first[~np.isin(keys, self.seen)]]
         rows = rows[promise[rows] > self.best - _NEGLIGIBLE]
-        rows = rows[_heaviest(promise[rows], _ROUNDS * _BATCH // 2)]
-        now = _heaviest(promise[rows], _BATCH)
+        rows = rows[heaviest(promise[rows], _ROUNDS * _BATCH // 2)]
+        now = heaviest(promise[rows], _BATCH)
         self.waiting = [(some.take(rows[~now]), promise[rows[~now]])]
         if now.any():
             self._weigh(some.take(rows[now]))
@@ -84,7 +104,9 @@ class _Search:
     def vary_plot_error(self, sizes: int) -> None:
         """Weigh the heaviest explanations again with each of these many sizes of the error between whole plots."""
         total = log_sum(np.concatenate(self.weights))
-        heavy = Explanations.joined(self.weighed).take(_heaviest(total, 2 * _BATCH))
+        every = Explanations.joined(self.weighed)
+        total[self.evidence.is_dense[every.error]] = -np.inf  # these came with their likely sizes from the start
+        heavy = every.take(heaviest(total, 2 * _BATCH) & (total > self.best - _NEGLIGIBLE))
         first = heavy.error - heavy.error % sizes
         some = Explanations.joined([heavy._replace(error=first + size) for size in range(sizes)])
         keys, rows = np.unique(self._keys(some), return_index=True)
@@ -92,31 +114,44 @@ class _Search:
         for start in range(0, len(rows), _BATCH):
             batch = some.take(rows[start : start + _BATCH])
             self.weighed.append(batch)
-            self.weights.append(self.evidence.weigh(batch)[0])
+            self.weights.append(self.evidence.weigh(batch))
 
     def _weigh(self, some: Explanations) -> Floats:
         """Record these explanations, put their neighbours in the queue, and return those neighbours' weights."""
-        weights, neighbours = self.evidence.weigh(some)
+        weights, neighbours = self.evidence.weigh_with_neighbours(some)
         total, keys = log_sum(weights), self._keys(some)
-        if total.max() > self.best + _TIE:
+        if total.max() > self.best + TIE:
             self.best, self.best_size = total.max(), int(some.size[total.argmax()])
-            self.best_error = int(some.error[total.argmax()])
+            self.best_error, self.best_length = int(some.error[total.argmax()]), int(some.chosen[total.argmax()].sum())
         self.weighed.append(some)
         self.weights.append(weights)
         self.seen = np.concatenate([self.seen, keys])
 
         worthwhile = neighbours > self.best - _NEGLIGIBLE
         worthwhile &= some.chosen | (some.chosen.sum(axis=1, keepdims=True) < self.longest)
-        worthwhile[worthwhile] = _heaviest(neighbours[worthwhile], 8 * _BATCH)
+        worthwhile[worthwhile] = heaviest(neighbours[worthwhile], 8 * _BATCH)
         self.waiting.append((_switched(some, worthwhile), neighbours[worthwhile]))
-        for step in (-1, 1):  # the next size of effect, guessed to do a little less well
-            rows = (some.size + step >= 0) & (some.size + step < self.evidence.sizes.count)
-            rows &= total > self.best - _NEGLIGIBLE
-            self.waiting.append((some.take(rows)._replace(size=some.size[rows] + step), total[rows] - 1.5))
+        # The next sizes of effect, guessed to do a little less well. A dense prior has only its own.
+        resized = (total > self.best - _NEGLIGIBLE) & ~self.evidence.is_dense[some.error]
+        rows, sizes = np.nonzero(self.evidence.sizes.adjacent[some.size] & resized[:, None])
+        self.waiting.append((some.take(rows)._replace(size=sizes), total[rows] - 1.5))
         return neighbours
 
     def _keys(self, some: Explanations) -> Ints:
-        return some.chosen @ self.column_keys + some.size * self.size_key + some.error * self.error_key
+        return (
+            (some.chosen @ self.column_keys).astype(np.int64) + some.size * self.size_key + some.error * self.error_key
+        )
+
+
+def _best_of_each(weights: Floats, groups: Ints) -> Bools:
+    """Marks the heaviest entry in each group of rows, and any few that tie with it."""
+    groups = np.unique(groups, return_inverse=True)[1]
+    tops = np.full(groups.max() + 1, -np.inf)
+    np.maximum.at(tops, groups, weights.max(axis=1))
+    best = (weights >= tops[groups, None] - TIE) & (weights > -np.inf)
+    for group in np.flatnonzero(np.bincount(groups, best.sum(axis=1)) > _MOST_TIED).tolist():
+        best[groups == group] = heaviest(weights[groups == group].ravel(), 1).reshape(-1, weights.shape[1])
+    return best
 
 
 def _switched(some: Explanations, which: Bools) -> Explanations:
@@ -125,15 +160,3 @@ def _switched(some: Explanations, which: Bools) -> Explanations:
     neighbours = some.take(rows)
     neighbours.chosen[np.arange(len(rows)), columns] ^= True
     return neighbours
-
-
-def _heaviest(weights: Floats, count: int) -> Bools:
-    """The `count` heaviest and any that tie with the last. A tie too large to follow is dropped, or else cut."""
-    if len(weights) <= count:
-        return weights > -np.inf
-    cut = np.partition(weights, -count)[-count]
-    keep = (weights >= cut - _TIE) & (weights > -np.inf)
-    if keep.sum() <= 2 * count + 16:
-        return keep
-    above = weights > cut + _TIE
-    return above if above.any() else keep & (keep.cumsum() <= count)

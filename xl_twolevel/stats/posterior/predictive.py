@@ -2,33 +2,34 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from ...design.arrays import Coded, Floats
-from ...design.terms import Term
+from ...design.terms import Term, columns
 from ...experiment.model_terms import ModelTerm
 from .. import tuning
-from ..recording import Recording
+from ..model.region import nearness_to_centre
+from .scales import Scale
 from .weighing import JointPosterior
 
 _MOST_EXPLANATIONS = 500
+_NEGLIGIBLE = 1e-5  # a probability
 _FIRST_GRID = np.sinh(np.linspace(-14, 14, 29))  # in standard deviations of the likeliest explanation
-_GRID, _REFINEMENTS = 7, 3
+_GRID, _REFINEMENTS, _HALVINGS = 7, 3, 14
 _T_REACH, _T_STEPS = 9.0, 4000
-_FAR = 1e150  # stands for a limit that is infinite
 
 
 class Predictor:
     """The heaviest explanations, fitted once for any number of predictions."""
 
-    def __init__(self, posterior: JointPosterior, recording: Recording) -> None:
-        self.evidence, self.recording = posterior.evidence, recording
+    def __init__(self, posterior: JointPosterior) -> None:
+        self.evidence = posterior.evidence
         total = posterior.weights.sum(axis=1)
-        heavy = total >= max(np.sort(total)[-_MOST_EXPLANATIONS:][0], 1e-5) * (1 - 1e-7)
+        heavy = total >= max(np.sort(total)[-_MOST_EXPLANATIONS:][0], _NEGLIGIBLE) * (1 - 1e-7)
         self.explanations = posterior.explanations.take(heavy)
         self.weights = posterior.weights[heavy] / posterior.weights[heavy].sum()
         self.solution = self.evidence.solve(self.explanations)
@@ -52,45 +53,80 @@ class Predictor:
     def _plot_variances(self) -> Floats:
         return np.array([error.plot_variance for error in self.evidence.errors])[self.explanations.error]
 
-    def mean_surface(self) -> tuple[dict[ModelTerm, float], float]:
-        """The expected z as a polynomial in the coded factors, and what the centre points add to it."""
-        candidates = self.evidence.candidates
-        places, _, coefficients = self.solution[:3]
-        weighted = (coefficients * self.weights[:, None]).sum(axis=2)
-        means = np.bincount(places.ravel(), weighted.ravel(), candidates.count + 1)
-        at_zero, _ = self._mean_and_variance(np.zeros(candidates.count + 1), None)
-        polynomial = dict(zip(candidates.model_terms, means.tolist(), strict=False))
-        bulge = 0.0 if candidates.squares else float(means[candidates.curvature].sum())
-        return {Term(): float((at_zero * self.weights).sum()), **polynomial}, bulge
+    @cached_property
+    def _coefficients(self) -> Floats:
+        """Explanations by columns by scales, with each sweet spot's share added to its terms."""
+        candidates, means = (
+            self.evidence.candidates,
+            self.evidence.column_coefficients(self.explanations, self.solution),
+        )
+        means[:, : len(candidates.terms)] += candidates.as_terms[candidates.spots].T @ means[:, candidates.spots]
+        return means
 
-    def at(
-        self, x: Coded, free: Collection[int] = (), runs: float = 1, block: int | None = None, plot: int | None = None
-    ) -> Mixture:
+    def mean_surface(self) -> dict[ModelTerm, float]:
+        """The expected z as a polynomial in the coded factors, but for any offset of the centre points."""
+        candidates = self.evidence.candidates
+        means = np.einsum("sck,sk->c", self._coefficients, self.weights)
+        centre = np.zeros(candidates.count + 1)
+        centre[candidates.spots] = [0.5 ** len(spot.factors) for spot in candidates.sweet_spots]
+        at_centre, _ = self._mean_and_variance(centre, None)
+        polynomial = dict(zip(candidates.model_terms, means.tolist(), strict=False))
+        return {Term(): float((at_centre * self.weights).sum()), **polynomial}
+
+    def at(self, x: Coded, runs: float = 1, block: int | None = None, plot: int | None = None) -> Mixture:
         """For the mean of some runs at these coded settings, in one block or at the average of the blocks.
 
-        A `free` factor may be at either of its levels, so the terms that it is in add to the variance. In a split
+        A factor that is NaN may be at either of its levels, so the terms that it is in add to the variance. In a split
         plot the runs share one whole plot: a new one, unless `plot` names one of the experiment's. The mean of
         infinitely many runs is over all plots.
         """
-        candidates, (places, inverse, coefficients) = self.evidence.candidates, self.solution[:3]
-        settings = np.tile(np.asarray(x, dtype=float), (2, 1))
-        settings[:, list(free)] = [[-1], [1]]
-        row = np.append(candidates.rows_at(settings)[0], 0.0)
-        either_sign = np.zeros(len(row), dtype=bool)
-        either_sign[: len(candidates.terms)] = [any(factor in free for factor in term) for term in candidates.terms]
-        mean, relative = self._mean_and_variance(np.where(either_sign, 0, row), block, plot)
+        x = np.asarray(x, dtype=float)
+        mean, relative = self._mean_and_variance(self._rows(x[None])[0], block, plot)
         if np.isfinite(runs):
             relative += self._plot_variances * (1 - self._trust(plot))
-
-        sway = np.where(either_sign, row**2, 0)[places]
-        one_run = np.array([error.variance_at(settings).mean() for error in self.evidence.errors])
-        relative += np.einsum("sm,smm->s", sway, inverse) + one_run[self.explanations.error] / runs
-        variance = self.noise_variance * relative[:, None] + np.einsum("sm,smk->sk", sway, coefficients**2)
+        either_level = np.array([np.nan_to_num(x, nan=-1), np.nan_to_num(x, nan=1)])
+        one_run = np.array([error.variance_at(either_level).mean() for error in self.evidence.errors])
+        variance = self.noise_variance * (relative + one_run[self.explanations.error] / runs)[:, None]
+        if np.isnan(x).any():
+            variance += self._variance_over_levels(x)
         weights = self.weights
         if self.evidence.plots is not None and not self._trust(plot).any():
             weights = weights * (1 + self._plot_variances[:, None]) ** (tuning.PLOT_CAUTION / 2)
             weights /= weights.sum()
         return Mixture(self, mean, np.sqrt(variance), weights)
+
+    def changes(self, before: Floats, after: Floats) -> list[Change]:
+        """In the mean of z, from one row of coded settings to each of several others."""
+        first, *others = self._rows(np.vstack([before, after]))
+        counts, sigma = self.weights > _NEGLIGIBLE, np.sqrt(self.noise_variance)
+        weights, found = self.weights[counts] / self.weights[counts].sum(), []
+        for row in others:
+            mean, relative = self._linear_function(np.broadcast_to(row - first, self.evidence.dense_variances.shape))
+            sd = sigma * np.sqrt(np.maximum(relative, 1e-12))[:, None]
+            found.append(Change(mean[counts], sd[counts], sigma[counts], weights, self.df))
+        return found
+
+    def _rows(self, x: Floats) -> Floats:
+        """The columns and the padding at these settings, averaged over the two levels of a factor that is NaN."""
+        candidates = self.evidence.candidates
+        rows = np.column_stack([candidates.rows_at(np.nan_to_num(x)), np.zeros(len(x))])
+        if candidates.squares:
+            rows[:, candidates.curvature] = columns(candidates.squares, np.nan_to_num(x, nan=1))
+        elif candidates.centred:
+            rows[:, candidates.curvature] = nearness_to_centre(x, candidates.centred)[:, None]
+        return rows
+
+    def _variance_over_levels(self, x: Floats) -> Floats:
+        """What the terms of the factors that are NaN add: each coefficient's mean square, by explanation and scale."""
+        evidence, (places, inverse) = self.evidence, self.solution[:2]
+        terms = evidence.candidates.terms
+        sway = np.zeros(evidence.candidates.count + 1)
+        sway[: len(terms)] = (
+            np.isnan(columns(terms, x[None])[0]) * columns(terms, np.nan_to_num(x, nan=1)[None])[0] ** 2
+        )
+        dense = evidence.dense_variances - evidence.dense_variances**2 * np.einsum("eii->ei", evidence.gram)
+        relative = np.einsum("sm,smm->s", sway[places], inverse) + (dense.clip(min=0) @ sway)[self.explanations.error]
+        return self.noise_variance * relative[:, None] + np.einsum("c,sck->sk", sway, self._coefficients**2)
 
     def _trust(self, plot: int | None) -> Floats:
         """For each explanation, the share of this whole plot's error that its own runs reveal."""
@@ -102,21 +138,72 @@ class Predictor:
     def _mean_and_variance(self, row: Floats, block: int | None, plot: int | None = None) -> tuple[Floats, Floats]:
         """Each explanation's fit at one row of the columns, by scale; and its variance in units of the noise's."""
         evidence, errors = self.evidence, self.explanations.error
-        places, inverse, coefficients = self.solution[:3]
         shares = np.ones(len(evidence.blocks))
         if block is not None and block in evidence.blocks:
             shares = (evidence.blocks == block).astype(float)
         shares /= shares.sum()
-        columns, level = (shares @ evidence.column_means)[errors], (shares @ evidence.z_means)[errors]
-        trust = self._trust(plot)
-        if evidence.plots is not None and plot is not None and trust.any():
+        means, level = shares @ evidence.column_means, shares @ evidence.z_means
+        if evidence.plots is not None and plot is not None and plot in evidence.plots.labels:
             place = evidence.plots.labels.searchsorted(plot)
-            columns = columns + trust[:, None] * (evidence.plots.columns[errors, place] - columns)
-            level = level + trust[:, None] * (evidence.plots.z[errors, place] - level)
-        offsets = np.take_along_axis(row - columns, places, axis=1)
-        mean = level + np.einsum("sm,smk->sk", offsets, coefficients)
-        variance = np.einsum("sm,smn,sn->s", offsets, inverse, offsets)
-        return mean, variance + (1 - trust) ** 2 * (evidence.mean_variances @ shares**2)[errors]
+            trust = evidence.plots.trust[:, place, None]
+            means = means + trust * (evidence.plots.columns[:, place] - means)
+            level = level + trust * (evidence.plots.z[:, place] - level)
+        mean, variance = self._linear_function(row - means)
+        of_level = (1 - self._trust(plot)) ** 2 * (evidence.mean_variances @ shares**2)[errors]
+        return level[errors] + mean, variance + of_level
+
+    def _linear_function(self, multiples: Floats) -> tuple[Floats, Floats]:
+        """The posterior mean, by scale, and the relative variance of a sum of coefficients.
+
+        `multiples` is error models by columns. A dense prior's terms take up a part of each chosen column, so they
+        change its multiple.
+        """
+        evidence, errors = self.evidence, self.explanations.error
+        places, inverse, coefficients = self.solution[:3]
+        loadings, multiples = multiples * evidence.dense_variances, multiples.copy()
+        for error in np.unique(errors[evidence.is_dense[errors]]).tolist():
+            multiples[error] -= evidence.gram[error] @ loadings[error]
+        chosen = multiples[errors[:, None], places]
+        mean = np.einsum("ec,eck->ek", loadings, evidence.moments)[errors] + (chosen[:, None] @ coefficients)[:, 0]
+        variance = (loadings * multiples).sum(axis=1)[errors] + ((chosen[:, None] @ inverse)[:, 0] * chosen).sum(axis=1)
+        return mean, variance.clip(min=0)
+
+
+@dataclass(frozen=True, eq=False)
+class Change:
+    """A difference in the mean of z: a t distribution for each explanation on each scale."""
+
+    mean: Floats
+    sd: Floats
+    sigma: Floats  # of one run
+    weights: Floats
+    df: float
+
+    @property
+    def expected(self) -> float:
+        """In z."""
+        return float(self.mean @ self.weights)
+
+    @property
+    def expected_sigmas(self) -> float:
+        """In standard deviations of one run, as each explanation has them."""
+        return float(self.mean / self.sigma @ self.weights)
+
+    def chance_beyond(self, sigmas: float) -> float:
+        """That it is over so many standard deviations of one run, up or down."""
+        return 1 - self._chance_below(sigmas * self.sigma) + self._chance_below(-sigmas * self.sigma)
+
+    def quantile(self, share: float) -> float:
+        """In z, by bisection."""
+        high = float((np.abs(self.mean) + self.sd) @ self.weights) / min(share, 1 - share)
+        low = -high
+        for _ in range(_HALVINGS):
+            middle = (low + high) / 2
+            low, high = (middle, high) if self._chance_below(middle) < share else (low, middle)
+        return high
+
+    def _chance_below(self, value: Floats | float) -> float:
+        return float(_t_chance((value - self.mean) / self.sd, self.df) @ self.weights)
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,40 +218,38 @@ class Mixture:
     def chance_below(self, responses: Floats) -> Floats:
         """For each of these values, the probability of getting less."""
         chance = np.zeros(len(responses))
-        for place, scale in enumerate(self.source.evidence.scales):
-            weights = self.weights[:, place]
-            if weights.sum() > 1e-7:
-                with np.errstate(over="ignore"):  # far enough out, t may as well be infinite
-                    t = (scale.z_at(responses)[:, None] - self.mean[:, place]) / self.sd[:, place]
-                chance += _t_chance(t, self.source.df) @ weights
+        for scale, mean, sd, weights in self._by_scale:
+            with np.errstate(over="ignore"):  # far enough out, t may as well be infinite
+                chance += _t_chance((scale.z_at(responses)[:, None] - mean) / sd, self.source.df) @ weights
         return chance
 
+    @cached_property
+    def _by_scale(self) -> list[tuple[Scale, Floats, Floats, Floats]]:
+        """Each scale that has any weight, with the means, spreads and weights that count on it."""
+        counts = self.weights > _NEGLIGIBLE
+        weights = self.weights / self.weights[counts].sum()
+        return [
+            (scale, self.mean[rows, place], self.sd[rows, place], weights[rows, place])
+            for place, (scale, rows) in enumerate(zip(self.source.evidence.scales, counts.T, strict=True))
+            if rows.any()
+        ]
+
     def quantiles(self, shares: Sequence[float]) -> list[float]:
-        """In the response's own units, and within its limits."""
-        recording, scale = self.source.recording, self.source.main_scale
+        """In the response's own units."""
+        scale = self.source.main_scale
         place = int(self.source.weights.sum(axis=0).argmax())
         likeliest = int(self.source.weights[:, place].argmax())
         first_grid = self.mean[likeliest, place] + self.sd[likeliest, place] * _FIRST_GRID
         first_chances = self.chance_below(scale.response_at(first_grid))
         found = []
-        for share in self._within_limits(np.array(shares)).tolist():
+        for share in shares:
             grid, chances = first_grid, first_chances
             for _ in range(_REFINEMENTS):
                 above = int(np.searchsorted(chances, share).clip(1, len(grid) - 1))
                 grid = np.linspace(grid[above - 1], grid[above], _GRID)
                 chances = self.chance_below(scale.response_at(grid))
             found.append(np.interp(share, chances, grid))
-        return list(scale.response_at(np.array(found)).clip(recording.least, recording.most).tolist())
-
-    def _within_limits(self, shares: Floats) -> Floats:
-        """The chance beyond a limit is shared out over the rest, unless runs can sit on the limit, as a count can."""
-        recording = self.source.recording
-        bottom, top = self.chance_below(np.array([max(recording.least, -_FAR), min(recording.most, _FAR)]))
-        if recording.reaches_least:
-            bottom = 0.0
-        if recording.reaches_most:
-            top = 1.0
-        return bottom + shares * (top - bottom) if top - bottom > 0.01 else shares
+        return list(scale.response_at(np.array(found)).tolist())
 
 
 def _t_chance(t: Floats, df: float) -> Floats:

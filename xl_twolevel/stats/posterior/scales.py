@@ -46,7 +46,8 @@ def plausible_scales(y: Floats, recording: Recording) -> list[Scale]:
         return [on_scale(y, recording, None)]
     chances = tuning.COUNT_SCALE_CHANCES if recording.counts else tuning.SCALE_CHANCES
     choices = [(Transform.named(name), chance) for name, chance in chances.items()]
-    if y.max() > recording.most / 2:  # further from the limit, the logarithm does the same
+    is_a_share = recording.least == 0 and recording.most in (1, 100)
+    if is_a_share and y.max() > recording.most / 2:  # further from the limit, the logarithm does the same
         choices.append((Transform.logit(recording.most), tuning.LOGIT_CHANCE))
     return [
         on_scale(y, recording, transform, chance)

@@ -13,10 +13,13 @@ from ...design.terms import Term
 from ...experiment.experiment import Experiment
 from ...experiment.model_terms import ModelTerm, Square
 from ...experiment.plan import Plan
+from ..model.region import centred_factors
 from ..sparsity import log_sum
-from .candidates import Candidates, centred_factors, find_candidates
+from .candidates import Candidates, find_candidates
+from .cross_products import gather_evidence
+from .dense_inclusion import DenseInclusion, dense_inclusion
 from .error_models import ErrorModel, plausible_error_models
-from .evidence import Evidence, Explanations, gather_evidence
+from .evidence import Evidence, Explanations
 from .exploration import explore
 from .scales import Scale
 
@@ -29,6 +32,7 @@ class JointPosterior:
     rows: Ints  # the observations that were weighed
     explanations: Explanations
     weights: Floats  # explanations by scales; they sum to 1
+    dense_inclusion: DenseInclusion | None = None
 
     @property
     def candidates(self) -> Candidates:
@@ -41,9 +45,35 @@ class JointPosterior:
         return self.weights.sum(axis=0)
 
     @cached_property
+    def inclusion(self) -> Floats:
+        """Explanations by columns: the probability that the column is real, were that explanation right."""
+        chosen, terms = self.explanations.chosen, len(self.candidates.terms)
+        inclusion = chosen.astype(float)
+        in_a_spot = chosen[:, self.candidates.spots] @ (self.candidates.as_terms[self.candidates.spots] != 0)
+        inclusion[:, :terms] = chosen[:, :terms] | in_a_spot
+        if self.dense_inclusion is not None:
+            rows, by_scale = self.dense_inclusion
+            shares = self.weights[rows] / np.maximum(self.weights[rows].sum(axis=1, keepdims=True), 1e-300)
+            leading = rows, slice(0, by_scale.shape[1])
+            inclusion[leading] = np.maximum(inclusion[leading], np.einsum("etk,ek->et", by_scale, shares))
+        return inclusion
+
+    @cached_property
     def column_probabilities(self) -> Floats:
         """That each candidate column is real."""
-        return (self.weights.sum(axis=1) @ self.explanations.chosen).clip(max=1)
+        return (self.weights.sum(axis=1) @ self.inclusion).clip(max=1)
+
+    def any_real(self, aliases: Sequence[int], but_not: int | None = None) -> float:
+        """The probability that one of these columns is real, and that another alias of theirs, if named, is not."""
+        some = self.inclusion[:, list(aliases)].sum(axis=1).clip(max=1)
+        if but_not is not None:
+            some = np.minimum(some, 1 - self.inclusion[:, but_not])
+        return min(float(self.weights.sum(axis=1) @ some), 1.0)
+
+    @property
+    def is_dense(self) -> Bools:
+        """Which explanations take no term to be zero."""
+        return self.evidence.is_dense[self.explanations.error]
 
     def probability(self, which: Bools | np.bool_) -> float:
         """Of the explanations that are marked."""
@@ -79,17 +109,20 @@ def weigh(
     terms: Sequence[ModelTerm],
     sigma: float | None = None,
     trusted: Collection[int] = (),
+    with_spots: bool = True,
 ) -> JointPosterior:
     """Weigh the explanations of these observations. The others are left out, which is all that a missing run needs."""
     seen = experiment.take(rows)
     trusted_places = np.flatnonzero(np.isin(rows, list(trusted))).tolist()
-    candidates = find_candidates(seen, terms, experiment.design.terms, scales, trusted_places)
-    errors = plausible_error_models(len(seen.factors), is_replicated(experiment), seen.whole_plots is not None)
+    candidates = find_candidates(seen, terms, experiment.design.terms, scales, trusted_places, with_spots)
+    split = seen.whole_plots is not None
+    errors = plausible_error_models(len(seen.factors), is_replicated(experiment), split, bool(candidates.probed))
     if sigma:
         errors = [error for error in errors if error.factor is None]
     evidence = gather_evidence(seen, candidates, scales, errors, sigma)
     explanations, log_weights = explore(evidence)
-    return JointPosterior(evidence, rows, explanations, np.exp(log_weights - log_sum(log_weights.ravel())))
+    weights = np.exp(log_weights - log_sum(log_weights.ravel()))
+    return JointPosterior(evidence, rows, explanations, weights, dense_inclusion(evidence, explanations, weights, seen))
 
 
 def taken_as_known(
@@ -101,7 +134,7 @@ def taken_as_known(
     squares = tuple(term for term in terms if isinstance(term, Square))
     candidates = Candidates(products, (), centred_factors(seen), squares, np.zeros(0, dtype=int))
     evidence = gather_evidence(seen, candidates, [scale], [error], sigma)
-    only = Explanations(np.ones((1, candidates.count), bool), np.array([evidence.sizes.count - 1]), np.array([0]))
+    only = Explanations(np.ones((1, candidates.count), bool), np.array([evidence.sizes.widest]), np.array([0]))
     return JointPosterior(evidence, rows, only, np.ones((1, 1)))
 
 

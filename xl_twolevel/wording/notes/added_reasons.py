@@ -9,6 +9,7 @@ from ...conclusion.next_runs.separating_runs import SeparatingRuns
 from ...conclusion.steps import Conclusion
 from ...design.terms import Term, labels
 from ...text import level_text, listed, percent, plural, sentences, to_noise
+from .bound_notes import bound_note
 
 
 def pairs_text(pairs: Sequence[Pair], names: Sequence[str], joint: str) -> str:
@@ -47,8 +48,11 @@ def confirming_reasons(conclusion: Conclusion, added: ConfirmingRuns) -> list[st
     free = ""
     if added.free:
         has = plural(len(added.free), "has", "have")
-        free = f"{listed([experiment.names[factor] for factor in added.free], 6)} {has} no recommended level."
-    return [sentences(each, f"The settings aim at {aim} {experiment.response}.", free), *[each] * (count - 1)]
+        free = (
+            f"{listed([experiment.names[factor] for factor in added.free], 6)} {has} no level that is shown to matter."
+        )
+    bound = bound_note(conclusion, added.expected)
+    return [sentences(each, f"The settings aim at {aim} {experiment.response}.", free, bound), *[each] * (count - 1)]
 
 
 def _texts(expected: Expected) -> list[str]:

@@ -7,6 +7,7 @@ from ...conclusion.next_runs.ascent_runs import AscentRuns
 from ...conclusion.steps import Conclusion
 from ...experiment.plan import Plan
 from ...text import level_text, listed, plural, sentences, to_noise
+from .bound_notes import bound_note
 
 
 def ascent_reasons(conclusion: Conclusion, added: AscentRuns) -> list[str]:
@@ -16,6 +17,7 @@ def ascent_reasons(conclusion: Conclusion, added: AscentRuns) -> list[str]:
         parts = [f"Step {run + 1} of steepest {'ascent' if added.upwards else 'descent'}{_prediction(expected)}."]
         if run == 0:
             parts += ascent_notes(plan, added)
+            parts.append(bound_note(conclusion, [value for each in added.expected for value in each]))
         if stopped := [plan.names[factor] for factor, first in added.stopped.items() if first == run]:
             parts.append(f"{listed(stopped)} can go no further.")
         if run == added.turns_at:

@@ -6,7 +6,7 @@ from ...conclusion.models.model_checks import CheckKind, ModelCheck, ModelChecks
 from ...experiment.transform import Transform
 from ...text import capital, figure, sentences
 from .common_notes import runs_text
-from .model_notes import missing_runs_note
+from .model_notes import departure_note, missing_runs_note
 
 CHECK_NAMES: dict[CheckKind, str] = {
     "large residuals": "Large residuals",
@@ -74,14 +74,13 @@ def _large_residuals(checks: ModelChecks, fails: bool) -> str:
 
 
 def _drift(checks: ModelChecks, fails: bool, rising: bool) -> str:
-    found = "No sign of drift."
-    if fails:
-        found = (
-            f"The response {'rises' if rising else 'falls'} as the runs go on. Look for wear, warming up or learning."
-        )
+    direction = "rises" if rising else "falls"
     if checks.model.fit.experiment.run_order is None:
-        return sentences(found, "The rows are taken to be in run order.")
-    return found
+        found = f"The response {direction} down the rows." if fails else "No sign of drift down the rows."
+        return f"{found} If they are not in run order, add a RunOrder column."
+    if fails:
+        return f"The response {direction} as the runs go on. Look for wear, warming up or learning."
+    return "No sign of drift."
 
 
 def _power(checks: ModelChecks) -> str:
@@ -101,5 +100,5 @@ def dispersion_notes(spread: SpreadCheck) -> list[str]:
     for change in spread.changes:
         size = "larger" if change.wider_at == "high" else "smaller"
         notes[test.terms.index(change.term)] = f"The spread is {size} at the high level."
-    notes[0] = sentences(notes[0], missing_runs_note(fit))
+    notes[0] = sentences(notes[0], departure_note(spread.model), missing_runs_note(fit))
     return notes

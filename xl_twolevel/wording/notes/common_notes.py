@@ -1,5 +1,6 @@
 """Remarks that several tables make in their Note column."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -11,6 +12,7 @@ from ...stats.missing.completion import Completion
 from ...text import figure, level_text, listed, plural
 
 BETWEEN_PLOTS, WITHIN_PLOTS = "Between whole plots", "Within whole plots"
+GUESSED_CURVATURE = "The centre points show curvature, whose shape here is only a guess."
 NO_NOISE = "No estimate of noise: too many effects are exactly 0. Look for rounded or calculated responses."
 
 
@@ -96,3 +98,11 @@ def few_runs_note(experiment: Experiment) -> str:
     if len(experiment.y) > 8:
         return ""
     return "In 8 runs no test can see much: a bad run usually goes unnoticed when some effects are real."
+
+
+def cost_text(most: float) -> str:
+    """An upper limit, to two figures and rounded up."""
+    if not most:
+        return "0"
+    step = 10.0 ** (math.floor(math.log10(most)) - 1)
+    return figure(math.ceil(most / step - 1e-6) * step, 2)

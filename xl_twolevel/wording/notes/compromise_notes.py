@@ -3,7 +3,8 @@
 from ...conclusion.settings.compromise import Compromise, Conflict, Outcome
 from ...stats.model.desirability import DesirabilityFunction
 from ...text import figure, sentences, short, some
-from .conclusion_notes import prediction_basis
+from .bound_notes import bound_note
+from .conclusion_notes import BETTER_BET, prediction_basis
 
 
 def compromise_setting_note(compromise: Compromise, place: int) -> str:
@@ -18,13 +19,16 @@ def compromise_setting_note(compromise: Compromise, place: int) -> str:
         return "The centre does better than any corner."
     if place in surface.quieter:
         return "The runs scatter less at this level."
+    if place in surface.held:
+        return BETTER_BET
     return "Between the levels: this assumes a straight line." if compromise.is_interpolated(place) else ""
 
 
 def outcome_note(outcome: Outcome) -> str:
     """One response's goal, and what its prediction rests on."""
     risk = "One run may fall beyond your limit." if outcome.at_risk else ""
-    return sentences(goal_limits_text(outcome), risk, prediction_basis(outcome.conclusion))
+    bound = bound_note(outcome.conclusion, (outcome.value, *(outcome.limits or ())))
+    return sentences(goal_limits_text(outcome), risk, bound, prediction_basis(outcome.conclusion))
 
 
 def desirability_note(compromise: Compromise) -> str:

@@ -1,17 +1,22 @@
 """The notes in TL_CONCLUSION, and in the predictions and settings that rest on it."""
 
+import math
+
+from ...conclusion.findings.bad_runs import Estimate
 from ...conclusion.findings.chosen_terms import WeighedTerm
 from ...conclusion.settings.expectations import Expectation
 from ...conclusion.settings.recommendation import Reason, Recommendation
 from ...conclusion.steps import Conclusion
 from ...experiment.model_terms import Square, model_labels
 from ...text import capital, figure, level_text, listed, sentences
-from .common_notes import agreement, extrapolation_note, run_name, runs_text
+from .bound_notes import bound_note
+from .common_notes import GUESSED_CURVATURE, agreement, cost_text, extrapolation_note, run_name, runs_text
 from .shape_notes import shape_note
 
+BETTER_BET = "Not shown to matter, but this level is the better bet."
 _REASONS: dict[Reason, str] = {
     "matters": "",
-    "better bet": "Not shown to matter, but this level is the better bet.",
+    "better bet": BETTER_BET,
     "quieter": "The runs scatter less at this level.",
     "centre": "The centre points did better than any corner.",
     "free": "No sign that it matters: set it by cost.",
@@ -33,6 +38,8 @@ def scale_note(conclusion: Conclusion) -> str:
 def term_note(conclusion: Conclusion, term: WeighedTerm) -> str:
     """The verdict on a term, and what it could be instead."""
     verdict = "Clearly matters." if term.verdict == "clear" else "May matter."
+    if term.by_test:
+        verdict += " It passes a classical test that allows for looking at every effect."
     if isinstance(term.term, Square):
         return f"{verdict} The value is how far the levels lie above a line through the centre."
     if not term.rivals:
@@ -43,11 +50,16 @@ def term_note(conclusion: Conclusion, term: WeighedTerm) -> str:
     )
 
 
-def bad_run_note(conclusion: Conclusion, run: int) -> str:
+def bad_run_note(conclusion: Conclusion, run: Estimate) -> str:
     """What a bad run reads, and what to do about it."""
     experiment = conclusion.recorded
-    kept = "Kept, as you asked." if conclusion.runs.kept else "Check the record, or repeat the run."
-    return f"{capital(run_name(experiment, run))} reads {level_text(float(experiment.y[run]))}. {kept}"
+    to_do = "Check the record, or repeat the run."
+    if conclusion.runs.kept:
+        to_do = "Kept, as you asked."
+    elif conclusion.is_repeated(run.run):
+        to_do = "It has been repeated, so only check the record."
+    reads = f"{capital(run_name(experiment, run.run))} reads {level_text(float(experiment.y[run.run]))}."
+    return sentences(reads, to_do, bound_note(conclusion, [run.value]))
 
 
 def setting_note(conclusion: Conclusion, advice: Recommendation, place: int) -> str:
@@ -56,18 +68,26 @@ def setting_note(conclusion: Conclusion, advice: Recommendation, place: int) -> 
     if reason == "hidden" and conclusion.recorded.blocks_are_plots:
         return "The whole plots are too few to show its effect. Set each level up afresh once more."
     notes = [_REASONS[reason]]
-    if place in advice.unset:
+    if place not in advice.costs:
         return notes[0]
+    factor, most = conclusion.recorded.factors[place], advice.costs[place].most
+    if reason == "free":
+        notes.append(f"The data favour {level_text(factor.rounded(advice.x[place]))}.")
+    other = "The other level"
+    if abs(advice.x[place]) != 1:
+        other = f"Going to {level_text(factor.low if advice.x[place] > 0 else factor.high)}"
+    notes.append(f"{other} may cost {f'up to {cost_text(most)}' if math.isfinite(most) else 'much'}.")
     if abs(advice.x[place]) < 1 and reason != "centre" and not conclusion.posterior.joint.candidates.squares:
         notes.append("Between the levels: this assumes a straight line.")
-    if conclusion.scatter and conclusion.scatter.factor == place and advice.steadier is not None:
-        notes.append(f"The runs scatter more here; the other level would give about {figure(advice.steadier, 3)}.")
+    if conclusion.scatter and conclusion.scatter.factor == place and reason != "quieter":
+        instead = "" if advice.steadier is None else f"; the other level would give about {figure(advice.steadier, 3)}"
+        notes.append(f"The runs scatter more here{instead}.")
     return sentences(*notes)
 
 
 def prediction_note(conclusion: Conclusion, advice: Recommendation) -> str:
     """What to know of the prediction at the advised settings."""
-    notes = []
+    notes = [bound_note(conclusion, (advice.predicted, *(advice.limits or ())))]
     if not advice.reached:
         notes.append(f"The target {figure(float(advice.goal), 10)} is out of reach; this is the nearest.")
     confirmed = [each for each in conclusion.next_runs().confirmations if each.as_advised]
@@ -102,7 +122,9 @@ def prediction_basis(conclusion: Conclusion) -> str:
 
 def expectation_note(conclusion: Conclusion, expectation: Expectation, basis: str) -> str:
     """For a prediction at the user's settings. `basis` is the same for them all."""
-    bend = (
-        "The centre points show curvature, whose shape here is only a guess." if expectation.ignores_curvature else ""
+    return sentences(
+        extrapolation_note(conclusion.recorded, expectation.outside),
+        bound_note(conclusion, (expectation.value, *expectation.run_limits)),
+        GUESSED_CURVATURE if expectation.guesses_curvature else "",
+        basis,
     )
-    return sentences(extrapolation_note(conclusion.recorded, expectation.outside), bend, basis)

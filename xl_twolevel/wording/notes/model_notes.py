@@ -9,7 +9,7 @@ from ...experiment.model_terms import ModelTerm, Square
 from ...experiment.plan import Plan
 from ...stats.missing.completion import complete
 from ...stats.model.fit import Dropped, Fit
-from ...text import figure, listed, sentences
+from ...text import figure, listed, sentences, short
 from .common_notes import runs_text, within_plots_note
 from .design_notes import alias_texts, confounded_labels
 
@@ -27,6 +27,21 @@ def model_note(model: Model) -> str:
         "Split plot: each effect is judged against the error of its own stratum." if fit.split else "",
         "" if fit.orthogonal else "Unbalanced: fitted by least squares, with adjusted sums of squares.",
         f"Tests use the known sigma, {figure(fit.sigma)}." if fit.sigma else "",
+    )
+
+
+def departure_note(model: Model) -> str:
+    """How a formula's model stands to the Summary's; empty if they are the same, or if it is in a report."""
+    departure, experiment = model.departure, model.fit.experiment
+    if departure is None:
+        return ""
+    if model.choice.basis == "conclusion":
+        return f"The Summary's model, of {short(experiment.response, 40)}."
+    other = """Not the Summary's model, which is "conclusion".""" if departure.other_model else ""
+    if not departure.kept_runs:
+        return other
+    return sentences(
+        other, f"This keeps {runs_text(experiment, list(departure.kept_runs))}, which the Summary sets aside."
     )
 
 
@@ -131,6 +146,8 @@ def residual_notes(model: Model) -> list[str]:
     notes[0] = sentences(notes[0], within_plots_note(experiment))
     if fit.variance is None or experiment.missing.any():
         notes[0] = sentences(notes[0], model_note(model))
+    first_noted = next((at for at, note in enumerate(notes) if note), 0)  # so as to draw the eye to no further run
+    notes[first_noted] = sentences(notes[first_noted], departure_note(model))
     return notes
 
 
@@ -140,4 +157,4 @@ def means_note(model: Model, are_adjusted: bool, with_model_note: bool) -> str:
     adjusted = "Least-squares means, adjusted for blocks or imbalance." if are_adjusted else ""
     if any(isinstance(each, Square) for each in fit.terms):
         adjusted = "The model's values with the other factors half way, not averages of the corners."
-    return sentences(adjusted, model_note(model) if with_model_note else "")
+    return sentences(adjusted, departure_note(model), model_note(model) if with_model_note else "")

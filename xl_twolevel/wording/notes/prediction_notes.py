@@ -1,14 +1,14 @@
 """The notes on the predictions and the best settings of a model that the user names."""
 
 from ...conclusion.models.forecast import Caution
+from ...conclusion.models.selection import Model
 from ...conclusion.settings.best_settings import BestSettings
 from ...conclusion.settings.surface_shape import surface_shape
 from ...experiment.model_terms import Square
-from ...stats.model.fit import Fit
 from ...stats.model.region import axial_factors
 from ...text import figure, sentences
-from .common_notes import extrapolation_note
-from .model_notes import missing_runs_note, no_error_note, set_aside_note
+from .common_notes import GUESSED_CURVATURE, extrapolation_note
+from .model_notes import departure_note, missing_runs_note, no_error_note, set_aside_note
 from .shape_notes import shape_note
 
 
@@ -33,15 +33,16 @@ def optimum_note(best: BestSettings) -> str:
     missed = "" if best.reached else f"The target {figure(float(best.goal), 10)} is out of reach; this is the nearest."
     beaten = "The centre points did better than this: the response bends." if best.centre_is_better else ""
     shape = surface_shape(best.model, best.goal, best.alpha, best.x, best.predicted, best.reached)
-    notes = missed, beaten, shape_note(shape, fit.experiment.names), caution_note(fit, best.caution)
+    notes = missed, beaten, shape_note(shape, fit.experiment.names), caution_note(best.model, best.caution)
     return sentences(*notes)
 
 
-def caution_note(fit: Fit, caution: Caution) -> str:
+def caution_note(model: Model, caution: Caution) -> str:
     """The reasons to doubt one prediction."""
-    notes = [extrapolation_note(fit.experiment, caution.outside)]
-    if caution.ignores_curvature:
-        notes.append("The centre points show curvature, which this ignores.")
+    fit = model.fit
+    notes = [extrapolation_note(fit.experiment, caution.outside), departure_note(model)]
+    if caution.guesses_curvature:
+        notes.append(GUESSED_CURVATURE)
     if caution.converted_back:
         notes.append(f"Converted back from {fit.experiment.response}.")
     if caution.missing_runs:

@@ -11,11 +11,11 @@ from ...design.arrays import Floats
 from ...experiment.plan import Plan
 from ...stats.model.region import axial_factors
 from ...text import figure, level_text, listed, percent, sentences, to_noise
-from ..notes.common_notes import run_name
+from ..notes.common_notes import cost_text, run_name
 from ..notes.shape_notes import shape_note
 from .plot_sentences import hidden_sentence
 
-_MOST_SETTINGS = 16
+_MOST_SETTINGS, _MOST_LEANINGS = 16, 3
 
 
 def goal_text(conclusion: Conclusion) -> str:
@@ -59,20 +59,44 @@ def settings_sentences(conclusion: Conclusion) -> list[str]:
         hedge = "" if conclusion.terms.with_verdict("clear") or advice.factors("centre") else "the best guess is to "
         parts.append(f"For {goal_text(conclusion)}, {hedge}set {firm_levels}.")
         if bets:
-            parts.append(f"If it costs nothing, also set {bet_levels}, which may help.")
+            parts.append(f"If it costs nothing, also set {bet_levels}, which may {_gain(advice, bets)}.")
     elif bets:
         parts.append(f"For {goal_text(conclusion)}, a guess would be to set {bet_levels}.")
     else:
         parts.append("No settings are shown to be better than others.")
-    if (firm or bets) and (free := advice.factors("free")):
-        at_a_level = ", at either level" if conclusion.bends else ""
-        parts.append(f"{listed([names[factor] for factor in free], 8)} can be set by cost{at_a_level}.")
     if hidden := advice.factors("hidden"):
         parts.append(hidden_sentence(conclusion, hidden))
     parts.append(shape_note(conclusion.shape(), names))
     if (firm or bets) and not conclusion.options.has_goal:
         parts.append("(That takes more to be better; if not, set the goal on the Effects sheet and press Refit.)")
-    return [sentences(*parts), _expectation(conclusion, advice), _trade_off(conclusion, advice)]
+    by_cost = _by_cost(conclusion, advice) if firm or bets else ""
+    return [sentences(*parts), by_cost, _expectation(conclusion, advice), _trade_off(conclusion, advice)]
+
+
+def _gain(advice: Recommendation, factors: list[int]) -> str:
+    most = max(advice.costs[factor].most for factor in factors)
+    return f"be worth up to {cost_text(most)}{' each' if len(factors) > 1 else ''}" if math.isfinite(most) else "help"
+
+
+def _by_cost(conclusion: Conclusion, advice: Recommendation) -> str:
+    if not (free := advice.factors("free")):
+        return ""
+    names = listed([conclusion.recorded.names[factor] for factor in free], 8)
+    at_a_level = ", at either level" if conclusion.bends else ""
+    return sentences(f"{names} can be set by cost{at_a_level}.", _leaning(conclusion, advice, free))
+
+
+def _leaning(conclusion: Conclusion, advice: Recommendation, free: list[int]) -> str:
+    """The free factors' better levels, and the most that the others may cost."""
+    most = max(advice.costs[factor].most for factor in free)
+    if not 0 < most < math.inf:
+        return ""
+    by = f"by at most {cost_text(most)}{' each' if len(free) > 1 else ''}"
+    if len(free) > _MOST_LEANINGS:
+        return f"Their better levels, on the Model sheet, win {by}."
+    factors = conclusion.recorded.factors
+    levels = [f"{factors[place].name} at {level_text(factors[place].rounded(advice.x[place]))}" for place in free]
+    return f"The data favour {listed(levels)}, {by}."
 
 
 def levels_text(plan: Plan, x: Floats, factors: Sequence[int]) -> str:
@@ -120,7 +144,7 @@ def _trade_off(conclusion: Conclusion, advice: Recommendation) -> str:
         return ""
     factor = conclusion.recorded.factors[scatter.factor]
     noisy, quiet = (level_text(factor.natural(side * scatter.noisy_level)) for side in (1, -1))
-    found = f"Runs scatter more when {factor.name} is {noisy}"
+    found = f"Runs {'' if scatter.is_sure else 'may '}scatter more when {factor.name} is {noisy}"
     if advice.reasons[scatter.factor] in ("hidden", "centre") or not conclusion.options.alone:
         return f"{found}."
     if advice.x[scatter.factor] == -scatter.noisy_level:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from ...conclusion.models.model_checks import scatter_beyond_sigma
 from ...conclusion.steps import Conclusion
 from ...text import figure, listed, plural
+from ..notes.bound_notes import bound_note
 from .effect_sentences import terms_text
 
 _WORRIES = {
@@ -16,7 +17,24 @@ _WORRIES = {
 
 def caution_sentences(conclusion: Conclusion) -> list[str]:
     """Only those that apply."""
-    return [_curvature(conclusion), *_users_choices(conclusion), _exact_fit(conclusion), *_failed_checks(conclusion)]
+    return [
+        _curvature(conclusion),
+        _bounds(conclusion),
+        *_users_choices(conclusion),
+        _exact_fit(conclusion),
+        *_failed_checks(conclusion),
+    ]
+
+
+def _bounds(conclusion: Conclusion) -> str:
+    """For every prediction in this response's own sections."""
+    advice, runs = conclusion.settings(), conclusion.runs
+    figures = [each.value for each in runs.bad]
+    figures += [end for each in (*runs.missing, *runs.outside) for end in (each.lower, each.upper)]
+    figures += [end for each in conclusion.next_runs().confirmations for end in each.expected]
+    if conclusion.options.alone and not isinstance(advice, str):
+        figures += [advice.predicted, *(advice.limits or ())]
+    return bound_note(conclusion, figures)
 
 
 def _curvature(conclusion: Conclusion) -> str:

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...conclusion.findings.chosen_terms import WeighedTerm
+from ...conclusion.findings.effect_sizes import average_change
 from ...conclusion.steps import Conclusion
 from ...design.terms import Term
 from ...experiment.model_terms import ModelTerm, Square, model_labels
@@ -16,7 +17,7 @@ from ...text import chance_text, counted, level_text, listed, plural, sentences,
 from ..notes.common_notes import agreement, runs_text
 
 _MOST_DESCRIBED, _MOST_IN_HEADLINE = 6, 8
-_PROBABLE = 0.75
+_PROBABLE, _MORE_LIKELY_THAN_NOT = 0.75, 0.5
 _SCALES = {
     "ln": "The effects multiply, so they are given in per cent (a log scale).",
     "log10": "The effects multiply, so they are given in per cent (a log scale).",
@@ -32,11 +33,12 @@ def terms_text(terms: Sequence[ModelTerm], names: Sequence[str]) -> str:
 
 
 def headline(conclusion: Conclusion) -> str:
-    """Which terms matter, in a sentence or two, and any suspect run that this allows for."""
+    """Which terms matter, in a sentence or two, and any run that is probably bad."""
     experiment, parts = conclusion.recorded, [_what_matters(conclusion)]
     if conclusion.bends:
         parts.append(f"{experiment.response} bends between the levels.")
-    if correction := sorted(conclusion.runs.correction):
+    likely = [each.run for each in conclusion.runs.bad if (each.probability or 1) > _MORE_LIKELY_THAN_NOT]
+    if correction := sorted(set(likely).intersection(conclusion.runs.correction)):
         suspect = plural(len(correction), "which is suspect", "which are suspect")
         parts.append(f"This allows for {runs_text(experiment, correction)}, {suspect}.")
     if experiment.trials and (confirmed := conclusion.next_runs().confirmations):
@@ -82,7 +84,7 @@ def effect_sentences(conclusion: Conclusion) -> list[str]:
     named = {each.term: each for each in conclusion.terms.named}
     if not named:
         return [_unseen(conclusion)]
-    lines = [_scale_sentence(conclusion)]
+    lines = [_sweet_spot(conclusion), _scale_sentence(conclusion)]
     for term in sorted(conclusion.sizes.largest_first(list(named))[:_MOST_DESCRIBED], key=len):
         chance = named[term].contrast_probability
         doubt = f" ({chance_text(chance)} likely)" if chance and named[term].verdict == "possible" else ""
@@ -112,6 +114,19 @@ def _scale_sentence(conclusion: Conclusion) -> str:
     return _SCALES[scale.name].format(response=conclusion.recorded.response)
 
 
+def _sweet_spot(conclusion: Conclusion) -> str:
+    if not (spot := conclusion.sweet_spot):
+        return ""
+    factors = conclusion.recorded.factors
+    levels = listed(
+        [f"{factors[place].name} is {level_text(factors[place].natural(at))}" for place, at in spot.items()]
+    )
+    experiment = conclusion.recorded
+    inside = (experiment.aimed[:, list(spot)] == list(spot.values())).all(axis=1)
+    side = "high" if np.nanmean(experiment.y[inside]) > np.nanmean(experiment.y) else "low"
+    return f"{experiment.response} is unusually {side} where {levels}, all at once."
+
+
 def _unseen(conclusion: Conclusion) -> str:
     if not conclusion.model.fit.total_ss:
         return ""
@@ -139,7 +154,7 @@ def _size(conclusion: Conclusion, term: ModelTerm) -> str:
     first = experiment.factors[term[0]]
     if len(term) == 1:
         step = f"{first.name} from {level_text(first.low)} to {level_text(first.high)}"
-        return f"Changing {step} {_moves(conclusion, sizes.mean, effect, response, term[0])}"
+        return f"Changing {step} {_moves(conclusion, sizes.mean, effect, response, term[0], {})}"
     members = listed([experiment.names[factor] for factor in term])
     if len(term) > 2:
         return f"{members} interact: what each does depends on the others"
@@ -149,8 +164,8 @@ def _size(conclusion: Conclusion, term: ModelTerm) -> str:
     other = experiment.factors[held]
     mover = experiment.factors[moved]
     lead = f"raising {mover.name}" if mover.span else f"changing {mover.name} to {level_text(mover.high)}"
-    at_low = _moves(conclusion, sizes.mean - shift / 2, main - effect, response, moved)
-    at_high = _moves(conclusion, sizes.mean + shift / 2, main + effect, "it", moved)
+    at_low = _moves(conclusion, sizes.mean - shift / 2, main - effect, response, moved, {held: -1})
+    at_high = _moves(conclusion, sizes.mean + shift / 2, main + effect, "it", moved, {held: 1})
     return (
         f"{members} interact: {lead} {at_low} when {other.name} is "
         f"{level_text(other.low)}, but {at_high} when {other.name} is {level_text(other.high)}"
@@ -163,22 +178,36 @@ def signed_change(conclusion: Conclusion, term: ModelTerm) -> str:
     between_plots = set(term) <= set(hard_factors(conclusion.recorded))
     error = sizes.plot_standard_error if between_plots else sizes.standard_error
     change, noise, unit = _change(conclusion, sizes.mean, sizes.effects[term], error)
+    change = _on_average(conclusion, term, {}, change)
     if not math.isfinite(change + noise):
         return "far up" if change > 0 else "far down"
     return f"{'+' if change > 0 else '-'}{to_noise(abs(change), noise)}{unit}"
 
 
-def _moves(conclusion: Conclusion, middle: float, effect: float, what: str, factor: int) -> str:
-    """`raises Rate by 22`."""
+def _moves(
+    conclusion: Conclusion, middle: float, effect: float, what: str, factor: int, held: dict[int, float] | None = None
+) -> str:
+    """`raises Rate by 22`. With `held`, this is the factor's own effect while those others are at their levels."""
     sizes = conclusion.sizes
     error = sizes.plot_standard_error if factor in hard_factors(conclusion.recorded) else sizes.standard_error
     change, noise, unit = _change(conclusion, middle, effect, error)
+    if held is not None:
+        change = _on_average(conclusion, Term.of(factor), held, change)
     if not math.isfinite(change + noise):
         return f"changes {what} greatly"
     size = to_noise(abs(change), noise)
-    if not float(size) or abs(effect) < error:
+    if not float(size) or abs(change) < abs(noise):
         return f"hardly changes {what}"
     return f"{'raises' if change > 0 else 'lowers'} {what} by {size}{unit}"
+
+
+def _on_average(conclusion: Conclusion, term: ModelTerm, held: dict[int, float], at_the_middle: float) -> float:
+    """On a root or the like, the change at the middle of the design can be far from the average one."""
+    fit = conclusion.model.fit
+    in_the_fit = any(set(term) <= set(other) for other in fit.terms)
+    if conclusion.scale.transform is None or is_logarithmic(conclusion) or isinstance(term, Square) or not in_the_fit:
+        return at_the_middle
+    return average_change(fit, term, held)
 
 
 def _change(conclusion: Conclusion, middle: float, effect: float, error: float) -> tuple[float, float, str]:

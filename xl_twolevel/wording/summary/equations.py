@@ -4,7 +4,9 @@ from collections.abc import Sequence
 
 from ...design.terms import Term
 from ...experiment.model_terms import ModelTerm, model_labels
-from ...text import figure
+from ...stats.model.fit import Fit
+from ...stats.model.region import centred_factors
+from ...text import figure, listed
 
 _MOST_IN_EQUATION = 40
 
@@ -20,3 +22,12 @@ def equation(response: str, polynomial: dict[ModelTerm, float], names: Sequence[
         for term, label in zip(terms, model_labels(terms, names), strict=True)
     ]
     return f"{response} = {figure(polynomial[Term()], digits, beside=largest)}{''.join(parts)}"
+
+
+def curvature_sentence(fit: Fit, bends: bool) -> str:
+    """What the centre points add to the equation of a fit that has a column for them."""
+    offset = figure(float(fit.coefficients[fit.first_term - 1]), 5)
+    if not bends:
+        return f"The centre points lie {offset} from this, which may be noise. R² counts that; predictions do not."
+    names = listed([fit.experiment.names[factor] for factor in centred_factors(fit.experiment)])
+    return f"For the bend, add {offset} × (1 - m), where m is the mean of the squared coded settings of {names}."

@@ -10,6 +10,7 @@ from ...experiment.model_terms import ModelTerm, Square, model_order
 from ...experiment.plan import Plan
 from ...study import Study
 from ...text import counted, figure, level_text, listed, percent, plural, sentences
+from ..notes.bound_notes import bound_note
 from ..notes.compromise_notes import conflict_text
 from .advice_sentences import levels_text, range_text, response_text
 from .effect_sentences import signed_change
@@ -144,6 +145,7 @@ def _expectations(compromise: Compromise, alpha: float) -> str:
         parts.append("They are for an average block.")
     if risky := [each.goal.response for each in compromise.outcomes if each.at_risk]:
         parts.append(f"One run may fall beyond your {plural(len(risky), 'limit')} for {listed(risky)}.")
+    parts += [bound_note(each.conclusion, (each.value, *(each.limits or ()))) for each in compromise.outcomes]
     if compromise.outcomes[0].conclusion.options.model:
         parts.append("That takes your model to be right.")
     parts.append(f"The desirability is {figure(compromise.merit, 2)}, where 1 meets every goal in full.")

@@ -62,6 +62,9 @@ def next_run_sentences(conclusion: Conclusion) -> list[str]:
     if suspects := next_runs.suspects_to_repeat:
         them = plural(len(suspects), "it", "them")
         lines.append(f"Check the record of {runs_named(experiment, suspects)}, and repeat {them} if you can.")
+    if repeated := next_runs.suspects_repeated:
+        have = plural(len(repeated), "has", "have")
+        lines.append(f"Check the record of {runs_named(experiment, repeated)}, which {have} been repeated already.")
     if next_runs.missing_to_repeat is not None:
         first = ", which is the most useful of them" if experiment.missing.sum() > 1 else ""
         lines.append(f"If you can, make the missing {run_name(experiment, next_runs.missing_to_repeat)}{first}.")

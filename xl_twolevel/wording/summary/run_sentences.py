@@ -65,7 +65,9 @@ def _bad_runs(conclusion: Conclusion) -> list[str]:
     if len(runs.bad) > _MOST_LISTED:
         lines.append(f"The Outlier sheet has {counted(len(runs.bad) - _MOST_LISTED, 'more suspect run')}.")
     if runs.bad:
-        lines[-1] = sentences(lines[-1], _consequence(conclusion))
+        is_unsure = runs.correction and any((each.probability or 1) <= 0.5 for each in runs.bad)
+        left_out = f"To be safe, the figures leave {plural(len(runs.bad), 'it', 'them')} out." if is_unsure else ""
+        lines[-1] = sentences(lines[-1], left_out, _consequence(conclusion))
     if runs.tied:
         lines.append(f"One of {runs_named(experiment, runs.tied)} is probably bad, but the data cannot say which.")
     if _is_worth_explaining(conclusion):
@@ -91,7 +93,7 @@ def _consequence(conclusion: Conclusion) -> str:
     them = plural(len(conclusion.runs.bad), "it", "them")
     if conclusion.runs.kept:
         return f"As you asked, this report trusts {them}."
-    if conclusion.options.model or conclusion.posterior.classical:
+    if conclusion.options.model or conclusion.posterior.set_aside:  # so gross a mistake is not to be trusted
         return f"The model is fitted without {them}."
     trusting = conclusion.terms_as_recorded()
     if _verdicts(trusting) == _verdicts(conclusion.terms):

@@ -1,0 +1,165 @@
+"""The conclusion beside the textbook on the same draws: `python -m scripts.sweep_study hard`, or `sweep`.
+
+The textbook names the effects past the margin of error of Lenth's test or a t test, and sets each factor by the sign
+of its own main effect. To try other constants of stats/tuning.py, add NAME=VALUE.
+"""
+
+import argparse
+import ast
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+from tqdm import tqdm
+
+from scripts.wide_truths import HARD, Case, Random, at_random
+from xl_twolevel.blas_threads import one_blas_thread
+from xl_twolevel.conclusion.options import Options
+from xl_twolevel.conclusion.steps import conclude
+from xl_twolevel.design.terms import Term, factor_letters
+from xl_twolevel.design.yates import standard_order
+from xl_twolevel.experiment.experiment import Experiment
+from xl_twolevel.stats import tuning
+from xl_twolevel.stats.significance.verdicts import judge
+
+_MOST_LISTED = 12  # factors whose corners are all tried; truths with more have no interactions
+_WORST_SHOWN, _FEWEST_IN_A_CELL = 5, 20
+
+
+class Outcome(NamedTuple):
+    """One experiment. Regret is how far the advised settings fall short of the best corner, in standard deviations."""
+
+    cell: dict[str, str]
+    real: int  # main effects
+    found: int
+    textbook_found: int
+    clearly_false: bool  # a contrast that holds nothing is called clear
+    regret: float
+    textbook_regret: float
+    accused: bool  # a run is called bad, as none is
+    covers: float  # the chance that a confirming run with normal noise falls in the range
+    free: int  # factors that can be set by cost
+    costly: int  # those of them whose other level costs more than the most that is stated
+
+
+@one_blas_thread()
+def outcome(case: Case) -> Outcome:
+    """Conclude on one experiment, and judge that and the textbook against its truth."""
+    from scipy.special import ndtr
+
+    x, factors = case.x, case.x.shape[1]
+    experiment = Experiment.coded(x, case.y, factor_letters(factors))
+    conclusion = conclude(experiment, Options())
+    advice = conclusion.settings()
+    assert not isinstance(advice, str) and advice.limits
+    true = case.signal(x)
+    corners = standard_order(factors).astype(float) if factors <= _MOST_LISTED else np.sign(true @ x)[None]
+    own_signs = np.where((case.y - case.y.mean()) @ x > 0, 1.0, -1.0)
+    best, (ours, theirs) = case.signal(corners).max(), case.signal(np.array([advice.x, own_signs]))
+    free = advice.factors("free")
+    flips, stated = advice.x * (1 - 2 * np.eye(factors)[free]), [advice.costs[f].most / case.sd for f in free]
+    mains = {term for term in case.effects if len(term) == 1}
+    clear = [each.term for each in conclusion.terms.with_verdict("clear") if isinstance(each.term, Term)]
+    low, high = (np.array(advice.limits) - case.origin) / case.sd - ours
+    return Outcome(
+        cell=case.cell,
+        real=len(mains),
+        found=len(mains & {each.term for each in conclusion.terms.named}),
+        textbook_found=len(mains.intersection(judge(experiment).selected)),
+        clearly_false=any(abs(term.column(x) @ (true - true.mean())) < 1e-9 for term in clear),
+        regret=float(best - ours),
+        textbook_regret=float(best - theirs),
+        accused=bool(conclusion.runs.bad),
+        covers=float(ndtr(high) - ndtr(low)),
+        free=len(flips),
+        costly=int((ours - case.signal(flips) > stated).sum()),
+    )
+
+
+def outcomes(truth: Callable[[Random], Case], draws: int, seed: Sequence[int]) -> list[Outcome]:
+    """For this many experiments."""
+    return [outcome(truth(np.random.default_rng([*seed, place]))) for place in range(draws)]
+
+
+def figures(some: Sequence[Outcome]) -> dict[str, float]:
+    """One that does not apply is NaN."""
+    total = {name: float(sum(getattr(each, name) for each in some)) for name in Outcome._fields[1:]}
+    return {
+        "found %": 100 * total["found"] / (total["real"] or np.nan),
+        "textbook %": 100 * total["textbook_found"] / (total["real"] or np.nan),
+        "regret": total["regret"] / len(some),
+        "own signs": total["textbook_regret"] / len(some),
+        "accused %": 100 * total["accused"] / len(some),
+        "clearly false %": 100 * total["clearly_false"] / len(some),
+        "covers %": 100 * total["covers"] / len(some),
+        "cost understated %": 100 * total["costly"] / (total["free"] or np.nan),
+    }
+
+
+_WORST: dict[str, Callable[[dict[str, float]], float]] = {
+    "main effects found, against the textbook": lambda row: row["textbook %"] - row["found %"],
+    "regret, against own signs": lambda row: row["regret"] / (row["own signs"] + 0.1),
+    "sound runs accused": lambda row: row["accused %"],
+    "coverage": lambda row: -row["covers %"],
+    "free factors whose cost is understated": lambda row: row["cost understated %"],
+}
+
+
+def _print(heading: str, groups: dict[str, list[Outcome]]) -> None:
+    names = list(figures(next(iter(groups.values()))))
+    print(f"\n| {heading} | Draws | {' | '.join(map(str.capitalize, names))} |\n|---|---|{'---|' * len(names)}")
+    for label, some in groups.items():
+        cells = [f"{value:z.{1 if '%' in name else 2}f}".replace("nan", "") for name, value in figures(some).items()]
+        print(f"| {label} | {len(some):,} | {' | '.join(cells)} |")
+
+
+def _grouped(every: list[Outcome], size: int) -> dict[str, list[Outcome]]:
+    """By each level of each of the sweep's choices, or of each pair of them."""
+    groups = defaultdict(list)
+    for each in every:
+        for names in combinations(each.cell, size):
+            groups["; ".join(f"{name}: {each.cell[name]}" for name in names)].append(each)
+    return dict(sorted(groups.items()))
+
+
+def _print_sweep(every: list[Outcome]) -> None:
+    _print("Truth", {"all": every} | _grouped(every, 1))
+    cells = {label: some for label, some in _grouped(every, 2).items() if len(some) >= _FEWEST_IN_A_CELL}
+    for name, badness in _WORST.items():
+        ranked = sorted(cells, key=lambda label: -np.nan_to_num(badness(figures(cells[label])), nan=-np.inf))
+        _print(f"Worst for {name}", {label: cells[label] for label in ranked[:_WORST_SHOWN]})
+
+
+def _run(job: tuple[str, int], draws: int, seed: int, constants: Sequence[str]) -> list[Outcome]:
+    for constant, _, value in (text.partition("=") for text in constants):
+        setattr(tuning, constant, ast.literal_eval(value))
+    name, place = job
+    return outcomes(HARD.get(name, at_random), draws, [seed, place])
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("study", choices=("hard", "sweep"))
+    parser.add_argument("constants", nargs="*", metavar="NAME=VALUE")
+    parser.add_argument("--draws", type=int, default=100, help="of each hard truth; the sweep makes 40 times as many")
+    parser.add_argument("--seed", type=int, default=2030, help="the constants were chosen with other seeds")
+    parser.add_argument("--only", default="", help="the hard truths whose names hold one of these words, joined by |")
+    args = parser.parse_args()
+    jobs = [(name, place) for place, name in enumerate(HARD) if any(word in name for word in args.only.split("|"))]
+    if args.study == "sweep":
+        jobs = [("", len(HARD) + place) for place in range(40)]
+    with ProcessPoolExecutor() as pool:
+        work = partial(_run, draws=args.draws, seed=args.seed, constants=args.constants)
+        results = list(tqdm(pool.map(work, jobs), total=len(jobs), disable=None))
+    if args.study == "hard":
+        _print("Truth", {name: some for (name, _), some in zip(jobs, results, strict=True)})
+    else:
+        _print_sweep([each for some in results for each in some])
+
+
+if __name__ == "__main__":
+    main()

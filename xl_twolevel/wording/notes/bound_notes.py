@@ -1,0 +1,28 @@
+"""Word of any bound that holds a prediction back, and of how to overrule it."""
+
+import math
+from collections.abc import Iterable
+
+from ...conclusion.findings.findings import Findings
+from ...text import level_text, short
+
+
+def bound_note(found: Findings, figures: Iterable[float]) -> str:
+    """For some predictions and the ends of their ranges. Empty if no bound touches them, nor seems to be wanted."""
+    recording, figures = found.posterior.recording, list(figures)
+    if not figures or not found.model.fit.total_ss:
+        return ""
+    name = short(found.recorded.response)
+    touched = []
+    if -math.inf < min(figures) <= recording.least:
+        touched.append(f"below {level_text(recording.least)}")
+    if recording.most <= max(figures) < math.inf:
+        touched.append(f"above {level_text(recording.most)}")
+    beyond = " or ".join(touched)
+    if recording.bounds_given:
+        return f"Nothing is predicted {beyond}, as the heading asks." if touched else ""
+    if touched:
+        return f"{name} is taken to be unable to go {beyond}; if it can, add [bounds=none] to its heading."
+    if min(figures) < 0 <= found.sound_values.min():
+        return f"No run was below 0. If {name} cannot be, add [bounds=0..] to its heading."
+    return ""
