@@ -7,7 +7,7 @@ from tests.support import full
 from xl_twolevel.conclusion.options import Options
 from xl_twolevel.conclusion.steps import conclude
 from xl_twolevel.experiment.experiment import Experiment
-from xl_twolevel.tables.prediction_tables import optimum_table
+from xl_twolevel.tables.conclusion_tables import settings_table
 from xl_twolevel.wording.summary import classical_sentences
 
 
@@ -61,9 +61,8 @@ def test_a_saturated_optimum_warns_of_no_error_beside_a_suspect_run(missing):
     y[12] += 40
     y[missing] = np.nan
     conclusion = conclude(experiment_of(x, y), Options(model="all"))
-    best = conclusion.settings().least_squares
     assert list(conclusion.runs.correction) == [12]
-    assert best.limits is None and best.caution.no_error_estimate
-    note = optimum_table(best).rows[-1][-1]
+    assert conclusion.settings().limits is None
+    note = settings_table(conclusion).rows[-1][-1]
     assert "No degrees of freedom are left" in note and "suspect run 13" in note
     assert ("Missing run 3" in note) == bool(missing)

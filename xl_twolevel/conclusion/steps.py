@@ -12,9 +12,10 @@ from ..experiment.plot_structure import with_error_strata
 from ..stats.missing.completion import complete
 from .attempts import attempt
 from .classical.second_opinions import SecondOpinions
+from .classical.significant_effects import significant_effects
 from .findings.bad_runs import BadRuns, accused, settle_runs
 from .findings.bends_and_scatter import bends, find_scatter
-from .findings.chosen_terms import ChosenTerms, choose_terms, significant_effects
+from .findings.chosen_terms import ChosenTerms, choose_terms
 from .findings.effect_sizes import EffectRow, effect_sizes, every_effect
 from .findings.findings import Findings
 from .findings.response_posterior import Premises, ResponsePosterior, far_outside, weigh_explanations

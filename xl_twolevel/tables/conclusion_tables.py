@@ -19,7 +19,6 @@ from ..wording.notes.conclusion_notes import (
     setting_note,
     term_note,
 )
-from .prediction_tables import optimum_table
 from .table import Table
 
 
@@ -47,8 +46,6 @@ def conclusion_table(conclusion: Conclusion) -> Table:
 def settings_table(conclusion: Conclusion, rounded: Callable[[float], float] = float) -> Table:
     """A row for each factor, then the prediction and its limits, which pass through `rounded`."""
     advice = _advice(conclusion)
-    if advice.least_squares:
-        return optimum_table(advice.least_squares, rounded)
     predictions = [[name, rounded(value), note] for name, value, note in _prediction_rows(conclusion, advice)]
     return Table.of_rows(("Item", "Value", "Note"), [*_setting_rows(conclusion, advice), *predictions])
 

@@ -1,6 +1,5 @@
 """TL_PREDICT and TL_OPTIMIZE for a model that the user names."""
 
-from collections.abc import Callable
 from typing import Any
 
 from ..arguments import FREE, coded_settings
@@ -28,13 +27,13 @@ def prediction_table(model: Model, settings: Any) -> Table:
     )
 
 
-def optimum_table(best: BestSettings, rounded: Callable[[float], float] = float) -> Table:
-    """A row for each factor, then the prediction and its limits, which pass through `rounded`."""
+def optimum_table(best: BestSettings) -> Table:
+    """A row for each factor, then the prediction and its limits."""
     fit = best.model.fit
     rows = [_setting_row(best, index) for index in range(len(fit.experiment.factors))]
-    rows.append(["Predicted", rounded(best.predicted), optimum_note(best)])
+    rows.append(["Predicted", best.predicted, optimum_note(best)])
     if best.limits:
-        lower, upper = map(rounded, best.limits)
+        lower, upper = best.limits
         bottom, top = range_notes(best.alpha)
         rows += [["Lower", lower, bottom], ["Upper", upper, top]]
     return Table.of_rows(("Item", "Value", "Note"), rows)

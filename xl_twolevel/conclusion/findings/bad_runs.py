@@ -108,7 +108,9 @@ def _leaves_effects(posterior: ResponsePosterior, run: int) -> bool:
         return True
     joint = posterior.joint
     without_it = joint.given(joint.faults[:, joint.suspects.index(run)])
-    return bool((without_it.column_probabilities[: len(joint.candidates.terms)] > tuning.POSSIBLE_TERM).any())
+    has_spot = joint.explanations.chosen[:, joint.candidates.spots].any(axis=1)  # its many terms are only one cause
+    chances = (without_it.weights.sum(axis=1) * ~has_spot) @ without_it.inclusion[:, : len(joint.candidates.terms)]
+    return bool((chances > tuning.POSSIBLE_TERM).any())
 
 
 def _alternatives(posterior: ResponsePosterior, run: int, other: int) -> bool:

@@ -2,25 +2,12 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass, replace
-from itertools import compress
 from typing import Literal
 
-import numpy as np
-
-from ...experiment.experiment import Experiment
-from ...experiment.model_terms import ModelTerm, Square, contrast_of, model_order
+from ...experiment.model_terms import ModelTerm, contrast_of, model_order
 from ...stats import tuning
-from ...stats.distributions import f_p_value, t_p_value
-from ...stats.missing.completion import fill
-from ...stats.model.fit import fit
-from ...stats.model.region import axial_factors
-from ...stats.noise import pure_error
 from ...stats.posterior.candidates import alias_groups
 from ...stats.posterior.weighing import JointPosterior
-from ...stats.significance.simultaneous_limits import beyond_simultaneous_limits
-from ...stats.significance.verdicts import judge_completed
-from ..attempts import attempt, attempt_with
-from ..models.quadratic_terms import quadratic_terms
 from .response_posterior import ResponsePosterior
 
 Verdict = Literal["clear", "possible", "noise"]
@@ -86,40 +73,6 @@ def choose_terms(posterior: ResponsePosterior, alpha: float, significant: Collec
     nothing_clear = all(each.verdict != "clear" for each in weighed)
     undecided = nothing_clear and most_are_real > tuning.MOST_MAY_BE_REAL and none_is > tuning.NONE_MAY_BE_REAL
     return ChosenTerms(tuple(sorted(weighed, key=lambda each: model_order(each.term))), undecided)
-
-
-def significant_effects(experiment: Experiment, alpha: float, sigma: float | None) -> list[ModelTerm]:
-    """Those that pass a classical simultaneous limit. A run without a response is estimated, if it can be."""
-    completion = attempt(lambda: fill(experiment))
-    verdicts = attempt_with(completion, lambda filled: judge_completed(filled, alpha, sigma))
-    squares = attempt(lambda: _significant_squares(experiment, alpha, sigma))
-    found: list[ModelTerm] = [] if isinstance(squares, str) else [*squares]
-    if not isinstance(verdicts, str):
-        found += compress(verdicts.effects.testable.terms, beyond_simultaneous_limits(verdicts, alpha))
-    return found
-
-
-def _significant_squares(experiment: Experiment, alpha: float, sigma: float | None) -> list[Square]:
-    """The corners' tests know nothing of these. In the full quadratic they get one F test, and if that passes, t tests.
-
-    Both are against pure error, if there is enough. They come on top of the corners' tests, so they take half the risk.
-    """
-    seen = experiment.subset(~experiment.missing)
-    if not axial_factors(seen) or seen.whole_plots is not None:
-        return []
-    full = fit(seen, quadratic_terms(seen), sigma)
-    squares = [term for term in full.terms if isinstance(term, Square)]  # these come last
-    repeats, variance, df = pure_error(seen), full.variance, full.error_df
-    if repeats.df >= tuning.ENOUGH_DF and repeats.sd and not sigma:
-        variance, df = repeats.sd**2, repeats.df
-    if not squares or variance is None:
-        return []
-    stop = len(full.coefficients)
-    start = stop - len(squares)
-    if f_p_value(full.adjusted_ss(start, stop) / len(squares) / variance, len(squares), df) > alpha / 2:
-        return []
-    t = full.coefficients[start:] / np.sqrt(variance * np.diag(full.inverse)[start:])
-    return list(compress(squares, t_p_value(t, df) < alpha / 2))
 
 
 def _chains(posterior: ResponsePosterior) -> list[list[int]]:

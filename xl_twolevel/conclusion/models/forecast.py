@@ -21,7 +21,6 @@ class Caution:
     guesses_curvature: bool  # the response bends, and this is neither a corner nor the centre
     converted_back: bool  # from a transformed response
     missing_runs: bool
-    suspect_run: bool  # a run was set aside, and no residual is left to check the rest
     no_error_estimate: bool
 
 
@@ -46,7 +45,6 @@ def forecast(model: Model, x: Floats, alpha: float = 0.05) -> Forecast:
                 guesses_curvature=curved and is_part_way(experiment, row),
                 converted_back=experiment.transform is not None,
                 missing_runs=bool(experiment.missing.any()),
-                suspect_run=bool(fit.set_aside) and not fit.has_error,
                 no_error_estimate=not fit.has_error,
             )
         )

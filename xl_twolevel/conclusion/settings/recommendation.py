@@ -15,7 +15,7 @@ from ...experiment.model_terms import ModelTerm
 from ...stats import tuning
 from ...stats.model.optimum import Goal, Optimum, Surface, held, optimum
 from ..findings.findings import Findings
-from .best_settings import BestSettings, goal_on_scale, hidden_factors, is_met, settings_at, surface_of
+from .best_settings import goal_on_scale, hidden_factors, is_met, settings_at, surface_of
 from .level_costs import LevelCost, level_costs, loss, unfitted_slopes
 
 Reason = Literal["matters", "better bet", "quieter", "centre", "free", "hidden"]
@@ -39,7 +39,6 @@ class Recommendation:
     limits: tuple[float, float] | None  # for one confirming run
     tried: bool  # some sound run was made at these settings, but for those of the free factors
     steadier: float | None = None  # if they are the noisy ones: the prediction at the quiet level, if it differs
-    least_squares: BestSettings | None = None  # behind the prediction, when the user named the model
 
     def factors(self, *reasons: Reason) -> list[int]:
         """The factors that have one of these reasons."""
@@ -67,7 +66,7 @@ def recommend(found: Findings, goal: Goal, alpha: float) -> Recommendation:
             steadier = found.expected(quiet_x, alpha).value
 
     # 3. What to expect there. A model that the user named is taken to be right, so its range is by least squares.
-    recording, least_squares = found.posterior.recording, None
+    recording = found.posterior.recording
     predicted, *ends = found.expected(x, alpha)
     if found.model.choice.basis != "conclusion":
         least_squares = settings_at(found.model, goal, alpha, best)
@@ -94,7 +93,7 @@ def recommend(found: Findings, goal: Goal, alpha: float) -> Recommendation:
 
     tried = _was_tried(found, x, reasons)
     return Recommendation(
-        goal, alpha, np.nan_to_num(x), reasons, costs, bool(reached), predicted, limits, tried, steadier, least_squares
+        goal, alpha, np.nan_to_num(x), reasons, costs, bool(reached), predicted, limits, tried, steadier
     )
 
 

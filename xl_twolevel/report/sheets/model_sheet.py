@@ -16,7 +16,7 @@ from ...tables.model_tables import anova_table, coefficients_table, means_table
 from ...tables.table import Table
 from ...text import figure, listed, percent
 from ...wording.notes.model_notes import model_note
-from ...wording.summary.advice_sentences import goal_text, response_text
+from ...wording.summary.advice_sentences import goal_text, range_ends, response_text
 from ...wording.summary.equations import curvature_sentence, equation
 from ...workbook.book import Book
 from ...workbook.page import Page
@@ -86,19 +86,16 @@ def _settings(page: Page, conclusion: Conclusion) -> None:
     if isinstance(advice, str):
         page.note(advice)
         return
-    lower, upper = advice.limits or (advice.predicted, advice.predicted)
-    half = (upper - lower) / 2
-
-    def rounded(value: float) -> float:
-        return float(response_text(conclusion, value, value - half, value + half))
-
-    table = settings_table(conclusion, rounded)
+    figures = advice.predicted, *(advice.limits or (advice.predicted, advice.predicted))
+    shown = [response_text(conclusion, *figures), *range_ends(conclusion, *figures)]  # as the Summary rounds them
+    as_shown = dict(zip(figures, map(float, shown), strict=True))
+    table = settings_table(conclusion, lambda value: as_shown[value])
     page.table(
         _with_round_settings(table, conclusion, advice.x) if conclusion.shape() else table,
         wide="Note",
         formats={"Value": "General"},
     )
-    if not advice.least_squares:
+    if not options.model:
         page.note("The prediction is this equation's. Its range allows for every other plausible model too.")
 
 

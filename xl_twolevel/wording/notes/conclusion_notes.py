@@ -11,6 +11,7 @@ from ...experiment.model_terms import Square, model_labels
 from ...text import capital, figure, level_text, listed, sentences
 from .bound_notes import bound_note
 from .common_notes import GUESSED_CURVATURE, agreement, cost_text, extrapolation_note, run_name, runs_text
+from .model_notes import no_error_note
 from .shape_notes import shape_note
 
 BETTER_BET = "Not shown to matter, but this level is the better bet."
@@ -98,6 +99,8 @@ def prediction_note(conclusion: Conclusion, advice: Recommendation) -> str:
         notes.append("No sound run has been made at these settings.")
     if conclusion.bends:
         notes.append("The response bends between the levels, so only the corners and the centre are known.")
+    if advice.limits is None:
+        notes.append(no_error_note(conclusion.model.fit))
     notes.append(shape_note(conclusion.shape(), conclusion.recorded.names))
     return sentences(*notes, prediction_basis(conclusion))
 

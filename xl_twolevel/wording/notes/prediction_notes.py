@@ -8,7 +8,7 @@ from ...experiment.model_terms import Square
 from ...stats.model.region import axial_factors
 from ...text import figure, sentences
 from .common_notes import GUESSED_CURVATURE, extrapolation_note
-from .model_notes import departure_note, missing_runs_note, no_error_note, set_aside_note
+from .model_notes import departure_note, missing_runs_note, no_error_note
 from .shape_notes import shape_note
 
 
@@ -47,8 +47,6 @@ def caution_note(model: Model, caution: Caution) -> str:
         notes.append(f"Converted back from {fit.experiment.response}.")
     if caution.missing_runs:
         notes.append(missing_runs_note(fit))
-    if caution.suspect_run:
-        notes.append(set_aside_note(fit))
     if caution.no_error_estimate:
         notes.append(no_error_note(fit))
     return sentences(*notes)

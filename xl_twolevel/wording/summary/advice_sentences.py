@@ -36,11 +36,15 @@ def response_text(conclusion: Conclusion, value: float, lower: float, upper: flo
     return to_noise(value, min(noise, 2 * room) if room > 0 else noise)
 
 
+def range_ends(conclusion: Conclusion, value: float, lower: float, upper: float) -> list[str]:
+    """The two ends, rounded by the nearer one's distance from the value."""
+    half = min((side for side in (value - lower, upper - value) if side > 0), default=0.0)
+    return [response_text(conclusion, end, end - half, end + half) for end in (lower, upper)]
+
+
 def range_text(conclusion: Conclusion, value: float, lower: float, upper: float) -> str:
     """`48 to 54`."""
-    half = min((side for side in (value - lower, upper - value) if side > 0), default=0.0)
-    ends = (response_text(conclusion, end, end - half, end + half) for end in (lower, upper))
-    return " to ".join(ends)
+    return " to ".join(range_ends(conclusion, value, lower, upper))
 
 
 def settings_sentences(conclusion: Conclusion) -> list[str]:
@@ -131,7 +135,7 @@ def _expectation(conclusion: Conclusion, advice: Recommendation) -> str:
     parts.append(f"Expect about {expected}{blocks}; one run should give {ends} ({percent(1 - advice.alpha)} range).")
     if conclusion.recorded.blocks_are_plots:
         parts.append("A new whole plot may fall outside that.")
-    if advice.least_squares:
+    if conclusion.options.model:
         parts.append("That takes your model to be right.")
     if len(advice.unset) < len(advice.x) and not advice.tried and not confirmed:
         parts.append("These settings are untried.")
