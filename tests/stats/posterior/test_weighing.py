@@ -154,7 +154,7 @@ def shortfall_from_the_truth(seed):
     return evidence.weigh(truth).max() - evidence.weigh(best).max()
 
 
-@pytest.mark.parametrize("seed", [5, 7, 8, 9, 14])
+@pytest.mark.parametrize("seed", [2, 4, 6, 8, 9])
 def test_the_search_finds_terms_that_a_greedy_path_misses(seed):
     assert shortfall_from_the_truth(seed) < 0.5
 

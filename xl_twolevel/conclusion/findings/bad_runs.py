@@ -95,11 +95,13 @@ def _is_probable_enough(posterior: ResponsePosterior, run: int, alpha: float) ->
 
 
 def _has_plain_noise(posterior: ResponsePosterior) -> bool:
-    """People replicate where they expect uneven scatter; no scale evens out counts; a split plot has two errors."""
+    """Not so with replicates, which people make where they expect uneven scatter; nor for counts, which no scale evens
+    out; nor with a split plot's two errors; nor for axial runs, each of which a quadratic leaves nearly unchecked.
+    """
     experiment = posterior.experiment
     uneven_counts = posterior.recording.counts and posterior.scale.transform is not None
     two_errors = experiment.whole_plots is not None
-    return not (is_replicated(experiment) or uneven_counts or two_errors)
+    return not (is_replicated(experiment) or uneven_counts or two_errors or posterior.joint.candidates.probed)
 
 
 def _leaves_effects(posterior: ResponsePosterior, run: int) -> bool:

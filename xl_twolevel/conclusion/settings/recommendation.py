@@ -87,7 +87,8 @@ def recommend(found: Findings, goal: Goal, alpha: float) -> Recommendation:
             return "quieter"
         if factor in found.terms.factors:
             return "matters"
-        return "free" if costs[factor].is_small else "better bet"
+        in_users_model = found.model.choice.basis != "conclusion" and factor not in best.free
+        return "free" if costs[factor].is_small and not in_users_model else "better bet"
 
     reasons = tuple(map(reason_for, range(len(x))))
 
