@@ -110,8 +110,8 @@ def _leaves_effects(posterior: ResponsePosterior, run: int) -> bool:
         return True
     joint = posterior.joint
     without_it = joint.given(joint.faults[:, joint.suspects.index(run)])
-    has_spot = joint.explanations.chosen[:, joint.candidates.spots].any(axis=1)  # its many terms are only one cause
-    chances = (without_it.weights.sum(axis=1) * ~has_spot) @ without_it.inclusion[:, : len(joint.candidates.terms)]
+    weights = without_it.weights.sum(axis=1) * ~joint.has_sweet_spot
+    chances = weights @ without_it.inclusion[:, : len(joint.candidates.terms)]
     return bool((chances > tuning.POSSIBLE_TERM).any())
 
 

@@ -67,8 +67,7 @@ def choose_terms(posterior: ResponsePosterior, alpha: float, significant: Collec
             weighed[at] = replace(weighed[at], verdict="clear", by_test=True)
 
     real = joint.inclusion[:, : len(terms)].sum(axis=1)
-    has_spot = joint.explanations.chosen[:, joint.candidates.spots].any(axis=1)  # many terms, but one cause
-    most_are_real = joint.probability((2 * real >= max(joint.evidence.df, 1)) & ~has_spot)
+    most_are_real = joint.probability((2 * real >= max(joint.evidence.df, 1)) & ~joint.has_sweet_spot)
     none_is = joint.probability(real < 0.5)
     nothing_clear = all(each.verdict != "clear" for each in weighed)
     undecided = nothing_clear and most_are_real > tuning.MOST_MAY_BE_REAL and none_is > tuning.NONE_MAY_BE_REAL

@@ -67,8 +67,9 @@ def recommend(found: Findings, goal: Goal, alpha: float) -> Recommendation:
 
     # 3. What to expect there. A model that the user named is taken to be right, so its range is by least squares.
     recording = found.posterior.recording
-    predicted, *ends = found.expected(x, alpha)
-    if found.model.choice.basis != "conclusion":
+    if found.model.choice.basis == "conclusion":
+        predicted, *ends = found.expected(x, alpha)
+    else:
         least_squares = settings_at(found.model, goal, alpha, best)
         predicted, *ends = map(recording.bounded, (least_squares.predicted, *(least_squares.limits or ())))
     limits = (ends[0], ends[1]) if ends else None

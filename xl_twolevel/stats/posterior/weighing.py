@@ -75,6 +75,11 @@ class JointPosterior:
         """Which explanations take no term to be zero."""
         return self.evidence.is_dense[self.explanations.error]
 
+    @property
+    def has_sweet_spot(self) -> Bools:
+        """Which explanations hold a sweet spot: many terms, but only one cause."""
+        return np.any(self.explanations.chosen[:, self.candidates.spots], axis=1)
+
     def probability(self, which: Bools | np.bool_) -> float:
         """Of the explanations that are marked."""
         return min(float(self.weights[which].sum()), 1.0)
