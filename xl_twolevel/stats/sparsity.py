@@ -120,7 +120,7 @@ def posterior(contrasts: Contrasts, unknowns: Unknowns, density: LogDensity, poi
     """
     d, df = unknowns.slopes.shape[1], contrasts.df
     normal = _normal_points(points or min(32 << d, 1024), d)
-    log_determinant_ratio = (normal**2).sum(axis=1) / 2 + d / 2 * np.log(2 * np.pi) - np.log(len(normal))
+    log_volume = (normal**2).sum(axis=1) / 2 + d / 2 * np.log(2 * np.pi) - np.log(len(normal))
     unit_variance = np.linalg.inv(unknowns.information)
     mean = -(unit_variance @ (unknowns.slopes @ contrasts.z + unknowns.rest_slope)[..., None]).mT
     step = min(0.3, 1.1 / np.sqrt(df - d))
@@ -134,9 +134,7 @@ def posterior(contrasts: Contrasts, unknowns: Unknowns, density: LogDensity, poi
         v = mean + normal @ root.mT
         rest = contrasts.rest_ss + (v * (2 * unknowns.rest_slope[:, None] + v @ unknowns.rest_curve)).sum(axis=-1)
         log_weight = density((contrasts.z + v @ unknowns.slopes) / sigma).sum(axis=-1) - rest / (2 * sigma**2)
-        log_weight += (
-            log_determinant_ratio + np.log(root.diagonal(axis1=1, axis2=2)).sum(axis=1)[:, None] - df * np.log(sigma)
-        )
+        log_weight += log_volume + np.log(root.diagonal(axis1=1, axis2=2)).sum(axis=1)[:, None] - df * np.log(sigma)
         shifts.append(v)
         sigmas.append(sigma)
         log_weights.append(log_weight)

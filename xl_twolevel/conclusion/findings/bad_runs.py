@@ -25,6 +25,11 @@ class Estimate(NamedTuple):
     upper: float
     probability: float | None = None  # that it is bad
 
+    @property
+    def is_probably_bad(self) -> bool:
+        """Of a run that is called bad: more likely than not. One that a classical test named has no probability."""
+        return (self.probability or 1) > 0.5
+
 
 @dataclass(frozen=True, eq=False)
 class BadRuns:

@@ -17,7 +17,7 @@ from ...text import chance_text, counted, level_text, listed, plural, sentences,
 from ..notes.common_notes import agreement, runs_text
 
 _MOST_DESCRIBED, _MOST_IN_HEADLINE = 6, 8
-_PROBABLE, _MORE_LIKELY_THAN_NOT = 0.75, 0.5
+_PROBABLE = 0.75
 _SCALES = {
     "ln": "The effects multiply, so they are given in per cent (a log scale).",
     "log10": "The effects multiply, so they are given in per cent (a log scale).",
@@ -37,7 +37,7 @@ def headline(conclusion: Conclusion) -> str:
     experiment, parts = conclusion.recorded, [_what_matters(conclusion)]
     if conclusion.bends:
         parts.append(f"{experiment.response} bends between the levels.")
-    likely = [each.run for each in conclusion.runs.bad if (each.probability or 1) > _MORE_LIKELY_THAN_NOT]
+    likely = [each.run for each in conclusion.runs.bad if each.is_probably_bad]
     if correction := sorted(set(likely).intersection(conclusion.runs.correction)):
         suspect = plural(len(correction), "which is suspect", "which are suspect")
         parts.append(f"This allows for {runs_text(experiment, correction)}, {suspect}.")

@@ -65,7 +65,7 @@ def _bad_runs(conclusion: Conclusion) -> list[str]:
     if len(runs.bad) > _MOST_LISTED:
         lines.append(f"The Outlier sheet has {counted(len(runs.bad) - _MOST_LISTED, 'more suspect run')}.")
     if runs.bad:
-        is_unsure = runs.correction and any((each.probability or 1) <= 0.5 for each in runs.bad)
+        is_unsure = runs.correction and not all(each.is_probably_bad for each in runs.bad)
         left_out = f"To be safe, the figures leave {plural(len(runs.bad), 'it', 'them')} out." if is_unsure else ""
         lines[-1] = sentences(lines[-1], left_out, _consequence(conclusion))
     if runs.tied:
