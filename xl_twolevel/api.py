@@ -105,6 +105,10 @@ class Analysis:
     def _experiment(self) -> Experiment:
         return arguments.experiment(self._cells, self._response, **self._how)
 
+    @property
+    def _plain(self) -> Experiment:
+        return arguments.plain_experiment(self._cells, self._response, **self._how)
+
     def _model(self, model: Terms, sigma: float | None = None) -> Model:
         return requested_model(self._experiment, model, sigma)
 
@@ -150,47 +154,47 @@ class Analysis:
 
     def effects(self) -> pd.DataFrame:
         """The effect of each factor and interaction."""
-        return _frame(effects_table(self._experiment))
+        return _frame(effects_table(self._plain))
 
     def yates(self) -> pd.DataFrame:
         """The columns of Yates' algorithm."""
-        return _frame(yates_table(self._experiment))
+        return _frame(yates_table(self._plain))
 
     def lenth(self, alpha: float = 0.05, critical: Literal["t", "simulated"] = "t") -> pd.DataFrame:
         """Which effects stand out, by Lenth's method."""
-        return _frame(lenth_table(self._experiment, arguments.alpha(alpha), arguments.simulated(critical)))
+        return _frame(lenth_table(self._plain, arguments.alpha(alpha), arguments.simulated(critical)))
 
     def lgb(self, alpha: float = 0.05) -> pd.DataFrame:
         """Which effects stand out, by the Lawson-Grimshaw-Burt test."""
-        return _frame(lgb_table(self._experiment, arguments.alpha(alpha)))
+        return _frame(lgb_table(self._plain, arguments.alpha(alpha)))
 
     def normalplot(self, half: bool = False) -> pd.DataFrame:
         """The points of a normal or half-normal plot of the effects."""
-        return _frame(normal_plot_table(self._experiment, half))
+        return _frame(normal_plot_table(self._plain, half))
 
     def gapoutlier(self) -> pd.DataFrame:
         """The bad run that the published gap test finds, and its corrected value."""
-        return _frame(gap_outlier_table(gap_finding(self._experiment)))
+        return _frame(gap_outlier_table(gap_finding(self._plain)))
 
     def gaptest(self) -> pd.DataFrame:
         """The figures of the gap test, pass by pass."""
-        return _frame(gap_test_table(gap_finding(self._experiment)))
+        return _frame(gap_test_table(gap_finding(self._plain)))
 
     def outlier(self, alpha: float = 0.05) -> pd.DataFrame:
         """The bad run that the calibrated test finds, and its corrected value."""
-        return _frame(outlier_table(self._experiment, arguments.alpha(alpha)))
+        return _frame(outlier_table(self._plain, arguments.alpha(alpha)))
 
     def missing(self, method: str | Sequence[str] = "posterior") -> pd.DataFrame:
         """Estimates of the missing responses."""
-        return _frame(missing_table(self._experiment, arguments.joined(method)))
+        return _frame(missing_table(self._plain, arguments.joined(method)))
 
     def bootstrap(self, alpha: float = 0.05, resamples: int | None = None, seed: int | None = None) -> pd.DataFrame:
         """Bootstrap intervals for the effects."""
-        return _frame(bootstrap_table(self._experiment, arguments.alpha(alpha), *arguments.draws(resamples, seed)))
+        return _frame(bootstrap_table(self._plain, arguments.alpha(alpha), *arguments.draws(resamples, seed)))
 
     def bayes(self, by: Literal["effect", "factor"] = "effect", prior: float | None = None) -> pd.DataFrame:
         """The probability that each effect or factor is active."""
-        return _frame(bayes_table(self._experiment, *arguments.by_and_prior(by, prior)))
+        return _frame(bayes_table(self._plain, *arguments.by_and_prior(by, prior)))
 
     def anova(self, model: Terms = None, sigma: float | None = None) -> pd.DataFrame:
         """A model's analysis of variance."""

@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from .stats.model.optimum import Goal
 
 FREE = "free"  # TL_OPTIMIZE's setting for a factor that the model does not use
+NOISE = "noise"  # and for one that production cannot set
 LARGEST_SEED = 10**15 - 1  # a cell holds 15 digits
 
 _LONGEST_TEXT = 8000  # the generators of 127 factors with long names fit
@@ -313,7 +314,23 @@ def experiment(cells: Any, response: Any = None, **reading_options: Any) -> Expe
     return read(cells, response=name or None, **reading_options).select(name or None)
 
 
+def plain_experiment(cells: Any, response: Any = None, **reading_options: Any) -> Experiment:
+    """The same for a classical method, which takes ordinary numbers: counts, and estimates in place of any limits."""
+    found = experiment(cells, response, **reading_options)
+    if found.censored is None:
+        return found.as_plain_counts
+    from .conclusion.options import Options
+    from .conclusion.steps import conclude
+
+    return conclude(found, Options()).as_read
+
+
 # Settings at which to predict
+
+
+def unset_word(factor: Factor) -> str:
+    """What stands in place of a level for a factor that gets none."""
+    return NOISE if factor.noise else FREE
 
 
 def coded_settings(settings: Any, plan: Plan, needed: Collection[int]) -> Floats:
@@ -323,18 +340,29 @@ def coded_settings(settings: Any, plan: Plan, needed: Collection[int]) -> Floats
     A factor that is not `needed` may be left out, and is then NaN.
     """
     factors = plan.factors
-    points = _points(_settings_rows(settings), plan.names)
+    points = _points(_settings_rows(settings), plan)
     x = np.full((len(points), len(factors)), np.nan)
     for row, point in enumerate(points):
         for index, factor in enumerate(factors):
             given = values(point.get(index))
-            left_free = given == [FREE] and FREE not in (factor.low, factor.high, *factor.labels)
+            left_free = given in ([FREE], [NOISE]) and given[0] not in (factor.low, factor.high, *factor.labels)
             if given and not left_free:
                 x[row, index] = _coded(given[0], factor)
-            elif index in needed:
+            elif index in needed and not factor.noise:
                 where = f" in row {row + 1} of them" if len(points) > 1 else ""
                 raise TwoLevelError(f"The settings have no value for {factor.name[:80]}{where}, and the model uses it.")
     return x
+
+
+def covariate_values(settings: Any, experiment: Experiment) -> Floats:
+    """For the same points, any value that is given for each covariate; NaN where none is."""
+    points = _points(_settings_rows(settings), experiment)
+    measured = np.full((len(points), len(experiment.covariates)), np.nan)
+    for row, point in enumerate(points):
+        for index, name in enumerate(experiment.covariates):
+            if (value := number(point.get(len(experiment.factors) + index), name[:40], "20")) is not None:
+                measured[row, index] = value
+    return measured
 
 
 def _settings_rows(settings: Any) -> list[list[Any]]:
@@ -351,8 +379,10 @@ def _settings_rows(settings: Any) -> list[list[Any]]:
     return [row for row in grid(items) if values(row)]
 
 
-def _points(rows: list[list[Any]], names: list[str]) -> list[dict[int, Any]]:
-    """For each point, the value given for each factor, by the factor's position."""
+def _points(rows: list[list[Any]], plan: Plan) -> list[dict[int, Any]]:
+    """For each point, the value given for each factor and then for each covariate, by its position."""
+    names = [*plan.names, *(plan.covariates if isinstance(plan, Experiment) else ())]
+    lengths = (len(plan.names), len(names))
     top_row, first_column = rows[0], [row[0] for row in rows]
     across = sum(_factor_named(cell, names) is not None for cell in top_row)
     down = sum(_factor_named(cell, names) is not None for cell in first_column)
@@ -363,12 +393,12 @@ def _points(rows: list[list[Any]], names: list[str]) -> list[dict[int, Any]]:
     if down and down >= across and len(top_row) > 1:
         second_column = [row[1] if len(row) > 1 else None for row in rows]
         return _named_points(first_column, [second_column], names)
-    if len(top_row) == 1 and len(rows) == len(names):
+    if len(top_row) == 1 and len(rows) in lengths:
         rows = [first_column]
-    if across or any(len(row) != len(names) for row in rows):
+    if across or any(len(row) not in lengths for row in rows):
         raise TwoLevelError(
             "The settings need factor names with values under or beside them, or one value for each of "
-            f"{listed(names, 8)[:120]}."
+            f"{listed(plan.names, 8)[:120]}."
         )
     return [dict(enumerate(row)) for row in rows]
 

@@ -87,7 +87,7 @@ def TL_EFFECTS(range: Any, response: Any = None) -> Table:
     terms that the same contrast measures, shortest first. With [more than two levels](more-levels.md) the effects are
     by least squares, from the lowest setting to the highest.
     """
-    return tables.effect_tables.effects_table(arguments.experiment(range, response))
+    return tables.effect_tables.effects_table(arguments.plain_experiment(range, response))
 
 
 @formula(
@@ -107,7 +107,7 @@ def TL_LENTH(range: Any, alpha: Any = None, critical: Any = None, response: Any 
     level, simulated = arguments.alpha(alpha), arguments.simulated(critical)
     if listed := read_effects(range):
         return tables.effect_tables.listed_lenth_table(listed, level, simulated)
-    return tables.effect_tables.lenth_table(arguments.experiment(range, response), level, simulated)
+    return tables.effect_tables.lenth_table(arguments.plain_experiment(range, response), level, simulated)
 
 
 @formula(range=RANGE, alpha=ALPHA, response=RESPONSE)
@@ -117,7 +117,7 @@ def TL_LGB(range: Any, alpha: Any = None, response: Any = None) -> Table:
     An effect is active if its coefficient exceeds Limit and Rn exceeds Critical. Critical is the published value where
     one exists, and otherwise the simulated one.
     """
-    return tables.effect_tables.lgb_table(arguments.experiment(range, response), arguments.alpha(alpha))
+    return tables.effect_tables.lgb_table(arguments.plain_experiment(range, response), arguments.alpha(alpha))
 
 
 @formula(range=RANGE, response=RESPONSE)
@@ -129,7 +129,7 @@ def TL_GAPOUTLIER(range: Any, response: Any = None) -> Table:
     """
     from .stats.outliers.gap_finding import gap_finding
 
-    return tables.gap_tables.gap_outlier_table(gap_finding(arguments.experiment(range, response)))
+    return tables.gap_tables.gap_outlier_table(gap_finding(arguments.plain_experiment(range, response)))
 
 
 @formula(range=RANGE, response=RESPONSE)
@@ -140,13 +140,15 @@ def TL_GAPTEST(range: Any, response: Any = None) -> Table:
     """
     from .stats.outliers.gap_finding import gap_finding
 
-    return tables.gap_tables.gap_test_table(gap_finding(arguments.experiment(range, response)))
+    return tables.gap_tables.gap_test_table(gap_finding(arguments.plain_experiment(range, response)))
 
 
 @formula(range=RANGE, half="TRUE for a half-normal plot of the effects' sizes. Default FALSE.", response=RESPONSE)
 def TL_NORMALPLOT(range: Any, half: Any = None, response: Any = None) -> Table:
     """The points of a normal or half-normal plot of the effects, ready for a scatter chart."""
-    return tables.effect_tables.normal_plot_table(arguments.experiment(range, response), arguments.flag(half, "half"))
+    return tables.effect_tables.normal_plot_table(
+        arguments.plain_experiment(range, response), arguments.flag(half, "half")
+    )
 
 
 @formula(range=RANGE)
@@ -168,7 +170,7 @@ def TL_ALIASES(range: Any, order: Any = None) -> Table:
 @formula(range=RANGE, response=RESPONSE)
 def TL_YATES(range: Any, response: Any = None) -> Table:
     """The columns of Yates' algorithm, from the mean response at each setting in standard order to the effects."""
-    return tables.effect_tables.yates_table(arguments.experiment(range, response))
+    return tables.effect_tables.yates_table(arguments.plain_experiment(range, response))
 
 
 @formula(range=RANGE, model=MODEL, response=RESPONSE, sigma=SIGMA)
@@ -287,7 +289,7 @@ def TL_OUTLIER(range: Any, alpha: Any = None, response: Any = None) -> Table:
     Each p allows for having looked at every run. With replicates the test uses studentized residuals. It takes the
     scale as given, and its note says if another would remove the alarm.
     """
-    return tables.outlier_tables.outlier_table(arguments.experiment(range, response), arguments.alpha(alpha))
+    return tables.outlier_tables.outlier_table(arguments.plain_experiment(range, response), arguments.alpha(alpha))
 
 
 @formula(
@@ -297,7 +299,7 @@ def TL_OUTLIER(range: Any, alpha: Any = None, response: Any = None) -> Table:
 )
 def TL_MISSING(range: Any, method: Any = None, response: Any = None) -> Table:
     """Estimates missing responses, with a 95 % interval, and says which run is most worth repeating."""
-    return tables.missing_tables.missing_table(arguments.experiment(range, response), arguments.joined(method))
+    return tables.missing_tables.missing_table(arguments.plain_experiment(range, response), arguments.joined(method))
 
 
 @formula(
@@ -313,7 +315,7 @@ def TL_BOOTSTRAP(range: Any, alpha: Any = None, resamples: Any = None, seed: Any
     The intervals hold the variation of every other effect, so they find only dominant effects.
     """
     return tables.missing_tables.bootstrap_table(
-        arguments.experiment(range, response), arguments.alpha(alpha), *arguments.draws(resamples, seed)
+        arguments.plain_experiment(range, response), arguments.alpha(alpha), *arguments.draws(resamples, seed)
     )
 
 
@@ -328,7 +330,9 @@ def TL_BAYES(range: Any, by: Any = None, prior: Any = None, response: Any = None
 
     By factor, it can find interactions in a Plackett-Burman design. NoneActive is the probability that all is noise.
     """
-    return tables.bayes_tables.bayes_table(arguments.experiment(range, response), *arguments.by_and_prior(by, prior))
+    return tables.bayes_tables.bayes_table(
+        arguments.plain_experiment(range, response), *arguments.by_and_prior(by, prior)
+    )
 
 
 @formula(

@@ -11,12 +11,14 @@ from ..experiment.contrasts import parts_of
 from ..experiment.experiment import Experiment
 from ..experiment.model_terms import ModelTerm, contrast_of
 from ..experiment.plot_structure import with_error_strata
+from ..experiment.shares import as_shares
 from .attempts import attempt
 from .classical.second_opinions import SecondOpinions
-from .classical.significant_effects import significant_effects
+from .classical.significant_effects import main_effect_p_values, significant_effects
+from .findings.adjustments import adjustments, supported_covariates
 from .findings.bad_runs import BadRuns, accused, settle_runs
 from .findings.bends_and_scatter import bends, find_scatter
-from .findings.chosen_terms import ChosenTerms, choose_terms
+from .findings.chosen_terms import ChosenTerms, Textbook, choose_terms
 from .findings.effect_sizes import EffectRow, effect_sizes, every_effect
 from .findings.findings import Findings
 from .findings.response_posterior import Premises, ResponsePosterior, far_outside, weigh_explanations
@@ -38,8 +40,8 @@ class Conclusion(Findings):
     """
 
     options: Options
-    experiment: Experiment  # on the scale that the user named, or else as recorded
-    as_read: Experiment  # the same, with its blocks and whole plots as the table has them
+    experiment: Experiment  # for the classical tests: on the scale that the user named, and with any limits estimated
+    as_read: Experiment  # the same, with its blocks, whole plots and counts as the table has them
     scale: ChosenScale
     spread: SpreadCheck | str
     left_out_of_model: ChosenTerms  # what clearly matters and is not in a model that the user named
@@ -68,7 +70,7 @@ def conclude(experiment: Experiment, options: Options) -> Conclusion:
         options = replace(options, model="")
     alpha, sigma = options.alpha, options.sigma
     as_read = as_asked(experiment, options)
-    experiment = as_asked(with_error_strata(experiment), options)
+    experiment = as_shares(as_asked(with_error_strata(experiment), options))
     recorded, premises = experiment.as_recorded, premises_of(experiment, options)
     require_enough_results(experiment)
     every_run = frozenset(range(len(recorded.y)))
@@ -87,23 +89,26 @@ def conclude(experiment: Experiment, options: Options) -> Conclusion:
     runs = settle_runs(suspicion, posterior, alpha, options.keep_suspect)
 
     # 4. Terms: which matter on that scale. Any that the textbook's tests find there, without those runs, is clear.
+    #    Likewise which covariates do.
     scaled, set_aside = _on_chosen_scale(recorded, scale, runs)
-    significant = [] if posterior.classical else significant_effects(_without(scaled, set_aside), alpha, sigma)
-    terms = choose_terms(posterior, alpha, significant)
+    textbook = _by_textbook(posterior, _without(scaled, set_aside), alpha, sigma)
+    terms, covariates = choose_terms(posterior, alpha, textbook), supported_covariates(posterior)
 
     # 5. Model: least squares on those terms or on the user's, for the sizes of the effects and for the sheets.
     left_out = ChosenTerms((), undecided=False)
     if options.model:
-        model = fit_model(scaled, options.model, sigma, set_aside=set_aside)
-        terms, left_out = _within_model(posterior, premises, model, terms, alpha, significant)
+        model = fit_model(scaled, options.model, sigma, set_aside=set_aside, covariates=covariates)
+        terms, left_out = _within_model(posterior, premises, model, terms, alpha, textbook.significant)
     else:
-        model = concluded_model(scaled, [each.term for each in terms.named], sigma, set_aside)
+        model = concluded_model(scaled, [each.term for each in terms.named], sigma, set_aside, covariates)
     sizes = effect_sizes(posterior, terms, model.fit)
 
     # 6. Curvature, and any factor that changes the scatter.
     spread = attempt(lambda: check_spread(model, alpha))
     scatter = find_scatter(posterior, terms, model, spread, alpha)
-    found = Findings(posterior, runs, terms, sizes, model, bends(posterior, model, alpha), scatter)
+    found = Findings(
+        posterior, runs, terms, sizes, model, bends(posterior, model, alpha), scatter, adjustments(posterior, model.fit)
+    )
 
     # 7. Settings: by the model's equation, and by all the plausible explanations for the factors that it lacks.
     advice = cache(lambda: attempt(lambda: recommend(found, options.goal, alpha)))
@@ -111,11 +116,12 @@ def conclude(experiment: Experiment, options: Options) -> Conclusion:
     # 8. Next runs: what any confirming runs showed, what to repeat, and what to add.
     next_runs = cache(lambda: plan_next_runs(experiment, found, advice(), alpha))
 
+    plain = _as_ordinary(experiment, model)
     return Conclusion(
         **vars(found),
         options=options,
-        experiment=experiment,
-        as_read=as_read,
+        experiment=plain,
+        as_read=as_read.as_plain_counts if experiment.is_share else _as_ordinary(as_read, model),
         scale=scale,
         effect_rows=cache(lambda: every_effect(terms, sizes, model.fit)),
         spread=spread,
@@ -125,8 +131,33 @@ def conclude(experiment: Experiment, options: Options) -> Conclusion:
         shape=cache(lambda: concluded_shape(found, advice())),
         next_runs=next_runs,
         terms_as_recorded=cache(lambda: _terms_trusting_all(recorded, premises, alpha)),
-        second_opinions=SecondOpinions(experiment, runs, alpha, sigma),
+        second_opinions=SecondOpinions(plain, runs, alpha, sigma),
     )
+
+
+def _by_textbook(posterior: ResponsePosterior, scaled: Experiment, alpha: float, sigma: float | None) -> Textbook:
+    """Where the data are plentiful, its tests have been made already."""
+    covariates = supported_covariates(posterior)
+    if posterior.classical:
+        return Textbook()
+    if scaled.is_exact and not covariates:
+        return Textbook(significant_effects(scaled, alpha, sigma))
+    p = main_effect_p_values(scaled, covariates, sigma)
+    return Textbook([term for term in p if p[term] * len(p) < alpha], [term for term in p if p[term] < 2 * alpha])
+
+
+def _as_ordinary(experiment: Experiment, model: Model) -> Experiment:
+    """With shares as plain numbers, and with the model's estimate in place of each limit."""
+    if experiment.is_exact:
+        return experiment
+    fit, y = model.fit, experiment.y.copy()
+    if fit.completed is not None:
+        estimates, ours, theirs = fit.completed, fit.experiment.transform, experiment.transform
+        runs = np.flatnonzero(~far_outside(experiment))[fit.used]
+        y[runs] = np.where(
+            experiment.at_limit[runs], ours.back(estimates) if ours and not theirs else estimates, y[runs]
+        )
+    return experiment.as_numbers(y)
 
 
 def _on_fixed_scale(unfixed: ResponsePosterior, premises: Premises, alpha: float) -> ResponsePosterior:
@@ -145,14 +176,14 @@ def _on_chosen_scale(recorded: Experiment, scale: ChosenScale, runs: BadRuns) ->
     """The experiment for least squares, and stand-ins for the runs that it leaves out."""
     stand_ins = runs.correction
     y = recorded.y.copy()
-    if scale.transform:  # a blunder such as a negative lifetime has no place on this scale
+    if scale.transform and not recorded.is_share:  # a blunder such as a negative lifetime has no place on this scale
         unfit = ~scale.transform.allows(y)
         y[unfit] = [stand_ins.get(run, np.nan) for run in np.flatnonzero(unfit).tolist()]
     scaled = recorded.with_y(y).subset(~far_outside(recorded))
     places = np.flatnonzero(~far_outside(recorded)).searchsorted(list(stand_ins)).tolist()
     values = np.array(list(stand_ins.values()))
     if scale.transform:
-        values = scale.transform.forward(values)
+        values = scale.transform.forward(values.clip(1e-12, 1 - 1e-12) if recorded.is_share else values)
     return scaled.transformed(scale.transform), dict(zip(places, values.tolist(), strict=True))
 
 
@@ -163,7 +194,7 @@ def _without(experiment: Experiment, runs: Collection[int]) -> Experiment:
 def _terms_trusting_all(recorded: Experiment, premises: Premises, alpha: float) -> ChosenTerms:
     posterior = weigh_explanations(recorded, replace(premises, trusted=frozenset(range(len(recorded.y)))))
     scaled = recorded.subset(~far_outside(recorded)).transformed(posterior.scale.transform)
-    return choose_terms(posterior, alpha, significant_effects(scaled, alpha, premises.sigma))
+    return choose_terms(posterior, alpha, _by_textbook(posterior, scaled, alpha, premises.sigma))
 
 
 def _within_model(
@@ -172,7 +203,7 @@ def _within_model(
     model: Model,
     freely: ChosenTerms,
     alpha: float,
-    significant: list[ModelTerm],
+    significant: Collection[ModelTerm],
 ) -> tuple[ChosenTerms, ChosenTerms]:
     """Which terms of the user's model matter, and which clear terms it lacks even under another name."""
     fit, experiment = model.fit, posterior.experiment
@@ -195,5 +226,5 @@ def _within_model(
     else:
         by_test = {contrast_of(term, experiment) for term in significant}
         tested = [term for term in fit.terms if contrast_of(term, experiment) in by_test]
-        inside = choose_terms(weigh_explanations(experiment, held), alpha, tested)
+        inside = choose_terms(weigh_explanations(experiment, held), alpha, Textbook(tested))
     return inside, ChosenTerms(lacking, undecided=False)

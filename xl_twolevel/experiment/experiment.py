@@ -13,6 +13,8 @@ from .plan import Plan
 from .transform import Transform
 from .trials import Trial
 
+_NEARLY_EQUAL = 1.15  # the most parts tested in a run over the fewest
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Experiment(Plan):
@@ -25,6 +27,13 @@ class Experiment(Plan):
     bounds: tuple[float, float] | None = None  # between which the response must lie, if the user said
     trials: tuple[Trial, ...] = ()  # confirming runs, which are not among the plan's
     awaited: tuple[int, ...] = ()  # the numbers of added runs that have no result yet; nor are these among them
+    tested: Floats | None = None  # y counts parts out of so many
+    events: Floats | None = None  # those counts, once y holds shares in their place
+    counted: str = ""  # what a share is of, as in `Failed out of Tested`
+    censored: Ints | None = None  # -1 where y is only a limit that the result lay below, +1 above, and else 0
+    covariates: tuple[str, ...] = ()  # what was measured in each run, and not set
+    measured: Floats | None = None  # observations by covariates
+    outer_array: bool = False  # the last factor is noise, and its levels are columns of the table
 
     @classmethod
     def of(cls, plan: Plan, y: Floats, response: str = "Y", bounds: tuple[float, float] | None = None) -> Experiment:
@@ -41,6 +50,39 @@ class Experiment(Plan):
         """Which observations have no response."""
         return np.isnan(self.y)
 
+    @property
+    def is_share(self) -> bool:
+        """Whether the response is a share of the parts tested, and so has a binomial's noise."""
+        return self.events is not None
+
+    @cached_property
+    def at_limit(self) -> Bools:
+        """Which observations are known only to lie beyond a limit."""
+        return np.zeros(len(self.y), bool) if self.censored is None else (self.censored != 0) & ~self.missing
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether every result is an ordinary measurement, as least squares takes it to be."""
+        return not self.is_share and not self.at_limit.any()
+
+    def as_numbers(self, y: Floats) -> Experiment:
+        """The same runs with ordinary measurements in place of counts, shares or limits."""
+        trials = tuple(trial._replace(tested=None) for trial in self.trials)
+        return replace(self.with_y(y), tested=None, events=None, counted="", censored=None, trials=trials)
+
+    @cached_property
+    def as_plain_counts(self) -> Experiment:
+        """For the methods that take a count for an ordinary number.
+
+        Unless the numbers tested are nearly equal, each count is scaled to their mean.
+        """
+        if self.tested is None or self.is_share:
+            return self
+        tested = self.tested[~self.missing]
+        if not len(tested) or tested.max() <= _NEARLY_EQUAL * tested.min():
+            return self.as_numbers(self.y)
+        return self.as_numbers(self.y / self.tested * tested.mean())
+
     def with_y(self, y: Floats, response: str | None = None) -> Experiment:
         """The same runs with other responses."""
         return replace(self, y=y, response=response or self.response, known_design=self.corner_design)
@@ -49,8 +91,13 @@ class Experiment(Plan):
         """The same runs with the response on another scale."""
         if transform is None:
             return self
+        if self.tested is not None and not self.is_share:  # the logit is what counts get in any case
+            return self if transform.top else self.as_plain_counts.transformed(transform)
         transform = transform.suited_to(self.y)
         label = transform.label(self.response)
+        if self.events is not None and self.tested is not None:  # half a part more of each keeps 0 and 1 finite
+            logits = transform.forward(np.where(self.missing, np.nan, (self.events + 0.5) / (self.tested + 1)))
+            return replace(self.with_y(logits, label), transform=transform, untransformed=self.response)
         if not (allowed := transform.allows(self.y)).all():
             at = int(np.argmin(allowed))
             needed = f"responses between 0 and {transform.top:g}" if transform.top else "positive responses"
@@ -58,7 +105,8 @@ class Experiment(Plan):
                 f"{label[:80]} needs {needed}, and run {self.runs[at]} is {self.y[at]:g}. "
                 "Leave the response as it is, or add a constant to it in a new column."
             )
-        return replace(self.with_y(transform.forward(self.y), label), transform=transform, untransformed=self.response)
+        scaled = self.with_y(transform.forward(self.y), label)
+        return replace(scaled, transform=transform, untransformed=self.response, censored=self._sides_on(transform))
 
     @cached_property
     def as_recorded(self) -> Experiment:
@@ -66,4 +114,8 @@ class Experiment(Plan):
         if self.transform is None:
             return self
         recorded = self.with_y(self.transform.back(self.y), self.untransformed)
-        return replace(recorded, transform=None, untransformed="")
+        return replace(recorded, transform=None, untransformed="", censored=self._sides_on(self.transform))
+
+    def _sides_on(self, transform: Transform) -> Ints | None:
+        """An inverse turns a lower limit into an upper one."""
+        return -self.censored if self.censored is not None and transform.power < 0 else self.censored

@@ -18,6 +18,7 @@ class Factor:
     low: Level
     high: Level
     labels: tuple[Level, ...] = ()
+    noise: bool = False  # it is set in the experiment, but not in production
 
     @classmethod
     def category(cls, name: str, labels: tuple[Level, ...]) -> "Factor":

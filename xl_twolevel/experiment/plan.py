@@ -80,6 +80,11 @@ class Plan:
         """The factors that have three or more labels."""
         return [place for place, factor in enumerate(self.factors) if factor.labels]
 
+    @cached_property
+    def noise_factors(self) -> list[int]:
+        """The factors that production cannot set."""
+        return [place for place, factor in enumerate(self.factors) if factor.noise]
+
     @property
     def two_level(self) -> bool:
         """Whether it is a two-level design, with or without centre, axial and follow-up runs."""

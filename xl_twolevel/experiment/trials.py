@@ -1,15 +1,33 @@
 """The kinds of added runs; and confirming runs, which try out a conclusion and so take no part in reaching it."""
 
+from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
-from ..design.arrays import Floats, Ints
+import numpy as np
+
+from ..design.arrays import Coded, Floats, Ints
+from .factor import Factor
 
 Kind = Literal["axial", "ascent", "separate", "confirm"]  # why runs were added
 
 
 class Trial(NamedTuple):
-    """One block of confirming runs at one setting. Each has its result."""
+    """One block of confirming runs at one setting of the control factors. Each has its result."""
 
-    x: Floats  # coded
+    x: Floats  # coded; for a noise factor, its mean
     y: Floats  # as recorded, whatever scale the experiment is on
     runs: Ints  # data rows, from 1
+    tested: Floats | None = None  # these three are as in an `Experiment`
+    censored: Ints | None = None
+    measured: Floats | None = None
+
+    @property
+    def mean(self) -> float:
+        """Of the results. Shares are weighted by the numbers tested."""
+        return float(np.average(self.y, weights=self.tested))
+
+
+def mean_settings(factors: Sequence[Factor], x: Coded) -> Floats:
+    """Of some runs. A category that varies among them is at 0, the average of its labels."""
+    varies = np.ptp(x, axis=0) > 0
+    return np.where(varies, np.where([bool(factor.labels) for factor in factors], 0.0, x.mean(axis=0)), x[0])

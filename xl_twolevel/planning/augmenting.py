@@ -65,7 +65,8 @@ def new_block(reading: Reading, conclusion: Conclusion, kind: str, runs: Any) ->
 
 def block_after(reading: Reading, x: Coded, reasons: list[str], plots: list[int] | None) -> NewBlock:
     """Runs at coded settings, with their block and any whole plots, counted from 0, numbered on from the table's."""
-    rows = [list(row) for row in zip(*settings(reading.plan.factors, x), strict=True)]
+    factors = reading.plan.factors  # without the noise factor of an outer array
+    rows = [list(row) for row in zip(*settings(factors, x[:, : len(factors)]), strict=True)]
     if plots is None or reading.plan.whole_plots is None:  # the table's blocks may be its whole plots
         numbers = None
     else:
@@ -86,7 +87,7 @@ def augment_table(cells: Any, options: Options, kind: Any, runs: Any) -> Table:
     word = read_kind(kind)
     reading, conclusion = read_and_conclude(cells, options)
     block = new_block(reading, conclusion, word, runs)
-    header = [*conclusion.recorded.names, "Block", WHY]
+    header = [*reading.plan.names, "Block", WHY]
     rows = [[*row, block.label, why] for row, why in zip(block.settings, _fitted(block.reasons), strict=True)]
     if block.plots:
         header.append("WholePlot")

@@ -13,7 +13,7 @@ from ..design.arrays import Bools, Floats, Ints
 from ..errors import fault
 from ..experiment.experiment import Experiment
 from ..experiment.plan import Plan
-from ..experiment.trials import Kind, Trial
+from ..experiment.trials import Kind, Trial, mean_settings
 from ..text import capital, counted, plural, short, some
 from .added_rows import AddedRows, is_whole_design
 from .columns.column import Column
@@ -78,7 +78,15 @@ class Additions:
             known_design=None,
         )
         if isinstance(joined, Experiment) and isinstance(added, Experiment):
-            return replace(joined, y=np.concatenate([joined.y, added.y]))
+            return replace(
+                joined,
+                y=np.concatenate([joined.y, added.y]),
+                tested=_both(joined.tested, added.tested),
+                censored=None
+                if joined.censored is None and added.censored is None
+                else _both(_sides(joined), _sides(added)),
+                measured=_both(joined.measured, added.measured),
+            )
         return joined
 
     def experiment(self, earlier: Experiment, added: Experiment) -> Experiment:
@@ -90,9 +98,11 @@ class Additions:
             runs = np.flatnonzero(made.blocks == block)
             if kind != "confirm" or not len(runs):
                 continue
-            settings = np.unique(made.x[runs], axis=0, return_inverse=True)[1].ravel()
+            settings = np.unique(np.delete(made.x[runs], made.noise_factors, axis=1), axis=0, return_inverse=True)[
+                1
+            ].ravel()
             groups = [runs[settings == each] for each in np.unique(settings)]
-            trials += [Trial(made.x[some[0]], made.y[some], made.runs[some]) for some in groups]
+            trials += [_trial(made.take(some)) for some in groups]
         awaited = tuple(np.setdiff1d(added.runs, made.runs).tolist())
         return replace(self.joined(earlier, made), trials=tuple(trials), awaited=awaited)
 
@@ -116,6 +126,14 @@ class Additions:
         labels = tuple(dict.fromkeys([*(earlier.block_labels or [self.first_block]), *names]))
         before = earlier.block_numbers
         return np.concatenate([before, [labels.index(name) for name in names]]), labels
+
+
+def _trial(runs: Experiment) -> Trial:
+    return Trial(mean_settings(runs.factors, runs.x), runs.y, runs.runs, runs.tested, runs.censored, runs.measured)
+
+
+def _sides(experiment: Experiment) -> Ints:
+    return np.zeros(len(experiment.y), int) if experiment.censored is None else experiment.censored
 
 
 def _both(earlier: np.ndarray | None, added: np.ndarray | None) -> np.ndarray | None:
@@ -236,7 +254,7 @@ def added_responses(responses: list[Response], additions: Additions, notes: list
     for column, part in parts.items():
         if column.index == additions.pasted_blocks:
             parts[column] = _without_block_numbers(column, part, additions, notes)
-    return [replace(response, columns=[parts[column] for column in response.columns]) for response in responses]
+    return [response.over([parts[column] for column in response.columns], additions.rows) for response in responses]
 
 
 def _without_block_numbers(earlier: Column, part: Column, additions: Additions, notes: list[str]) -> Column:

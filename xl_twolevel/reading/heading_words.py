@@ -32,6 +32,11 @@ class Says(Enum):
     RESPONSE = auto()
     RESULT = auto()  # a quantity that is more often measured than set
     SETTING = auto()  # and the reverse
+    TESTED = auto()  # how many parts a run had
+    PARTS = auto()  # less surely so
+    COUNT = auto()  # of the parts that failed, or that passed
+    AMBIENT = auto()  # a condition that is measured and not set
+    NOISE_CONDITION = auto()  # a column of an outer array
     CATEGORY = auto()  # its numbers are only labels
     CODE = auto()  # for the settings
     SUMMARY = auto()  # worked out from results
@@ -91,7 +96,10 @@ _WHOLE = {
     Says.RESPONSE: r"(y|resp|response|result|yield|output|outcome|respuesta|resposta|reponse|risposta|resultado"
     r"|ergebnis|zielgrosse|отклик|结果|応答)\d*",
     Says.SETTING: r"[a-hj-mo-qs-x] [xf]\d+",
+    Says.PARTS: "n m (sample|lot|batch|group)(size|qty) total(n|count|no|qty)? "
+    + _COUNTED.format("part|piece|unit|item|board|joint|sample|seed|shot|qty|quantity|pc|teile|stuck|pieza|peca"),
     Says.SUMMARY: r"[yx]?(bar|mean|avg|m) s2? sn(ra?)?\d* ss.?",
+    Says.NOISE_CONDITION: r"(.*noise|.*rauschen|.*ruido|.*bruit|outer|n)\d\d?",
     Says.FITTED: r"e\d* y?(hat|fit|pred|res)\d*",
 }
 
@@ -106,6 +114,15 @@ _WORDS = {
     Says.CATEGORY: "supplier vendor machine operator shift type kind material brand method tool catalyst variety "
     "cultivar site line model batch lot cavity fixture treatment recipe lieferant maschine bediener maquina operador "
     "operario proveedor fornecedor fournisseur operateur tipo typ marca metodo tratamiento tratamento variedad",
+    Says.TESTED: "tested inspected trials checked examined sampled produced made built exposed treated attempts "
+    "opportunities visitors visits impressions sent mailed planted sown gepruft getestet inspeccionad[ao]s "
+    "probad[ao]s testad[ao]s inspecionad[ao]s controlee?s testee?s",
+    Says.COUNT: "defects? defectives? fail(s|ed|ures?)? reject(s|ed)? scrap(ped)? bad nok ng faulty broken cracked "
+    "leak(s|ed|ers|ing)? nonconforming errors? dead died deaths killed pass(es|ed)? good ok accepted success(es)? "
+    "surviv(ed|ors) germinated signups? clicks? conversions orders responders events fehler(haft)? ausschuss defekte? "
+    "defectuos[ao]s defectos defeitos defeituos[ao]s rebuts? defauts",
+    Says.AMBIENT: "ambient room outside outdoor incoming baseline covariate covariable humidity barometric umgebung "
+    "raumtemperatur luftfeuchte luftfeuchtigkeit ambiente ambiante?",
     Says.CODE: "code coded combo combination config configuration pattern treatment trt recipe condition cell id label "
     "codigo combinacion tratamiento tratamento",
     Says.SUMMARY: "mean means average avg ave median sum total sd std stdev stddev dev deviation var variance range "
@@ -121,7 +138,19 @@ FORMS = re.compile("(un)?coded?|cod|actual|real|natural|level|set(point)?|target
 EXCLUDED = re.compile("excl(uded?)?|omit(ted)?|invalid|ignored?|discard(ed)?|outlier")
 YES = re.compile("1|true|y|yes|x|ok|ja|si|sí|sim|oui|wahr|vrai")
 NO = re.compile("0|false|n|no|nein|não|nao|non|falsch|faux")
-VERDICTS = re.compile(f"{YES.pattern}|{NO.pattern}|nok|ng|pass(ed)?|fail(ed)?|good|bad|accept(ed)?|reject(ed)?")
+
+# What the result for one part may be.
+PASSED = re.compile(
+    rf"{YES.pattern}|p|pass(ed)?|good|accept(ed)?|go|i\.?o\.?|gut|bueno|bom|bon|conform(e|ing)?|success"
+)
+FAILED = re.compile(
+    rf"{NO.pattern}|f|n[ .-]?ok|not ok|ko|ng|fail(ed|ure)?|bad|reject(ed)?|no[ -]?go|n\.?i\.?o\.?"
+    "|schlecht|malo|mau|mauvais|non[ -]?conform(e|ing)?|defect(ive)?|scrap"
+)
+UNDETECTED = re.compile(
+    r"[<>≤≥].*|n\.?d\.?|b[dq]l|b?lo[dq]|not detected|below.*|above.*|over ?range|ol|tntc|run ?-?out"
+)
+VERDICTS = re.compile(f"{PASSED.pattern}|{FAILED.pattern}")
 
 _WHOLE_PATTERNS = {says: re.compile("|".join(text.split())) for says, text in _WHOLE.items()}
 _WORD_PATTERNS = {says: re.compile("|".join(text.split())) for says, text in _WORDS.items()}

@@ -19,12 +19,13 @@ from .cells import Cells
 from .columns.chosen_roles import with_choices
 from .columns.column import Column
 from .columns.factor_settings import Setting, read_settings
-from .columns.responses import Response, group_responses, pooled_responses, summarise, summary_names
+from .columns.responses import Response, Results, group_responses, pooled_responses, summarise, summary_names
 from .columns.sorted_columns import Roles, assign_roles
 from .columns.spare_columns import large_dummy_note
 from .grid import FileCells, Grid, as_cells
 from .layout.headers import repeat
 from .layout.table_finder import Table
+from .outer_arrays import outer_array_note, outer_arrays, over_noise
 from .own_sheets import is_report
 from .partial_sheets import awaits_blocks, filled_fraction
 from .plan_assembly import make_plan, merge_repeats, replicated
@@ -118,9 +119,12 @@ def _read_table(request: Request, grid: Grid, whole: Table, added: AddedRows) ->
         plans = _without_unused_rows(plans, roles, notes)
 
     # 5. Read each response, and gather what the user should be told about the reading.
-    pooled = []
+    pooled, outer, names = [], {}, headings | {response.name for response in responses}
     if groups is None:
-        pooled = pooled_responses(responses, roles, headings | {response.name for response in responses}, notes)
+        outer = outer_arrays([each.columns[0] for each in responses if len(each.columns) == 1], names)
+        for response in responses:
+            response.copy = any(response.columns[0] in columns for columns in outer.values())
+        pooled = pooled_responses(responses, roles, names | set(outer), notes)
     outcomes, unfilled = _outcomes(pooled + responses, plans, groups, notes, roles.excluded)
     for response in responses:
         if response.name in unfilled and len(response.columns) == 1:
@@ -142,6 +146,13 @@ def _read_table(request: Request, grid: Grid, whole: Table, added: AddedRows) ->
         plan = _renumbered(plan, numbers)
         outcomes = {k: _renumbered(v, numbers) if isinstance(v, Experiment) else v for k, v in outcomes.items()}
         sheet_rows = _sheet_rows(grid, source.rows)
+
+    # 7. Make one response of the columns of each outer array.
+    for name, conditions in outer.items():
+        notes.append(outer_array_note(name, conditions))
+        outcomes = _with_outer_array(
+            outcomes, unfilled, name, [each for each in responses if each.columns[0] in conditions]
+        )
     return Reading(
         plan=_frozen(plan),
         outcomes=outcomes,
@@ -149,11 +160,23 @@ def _read_table(request: Request, grid: Grid, whole: Table, added: AddedRows) ->
         columns=tuple(_column_role(column, roles) for column in roles.columns if column.index in roles.taken),
         notes=tuple(notes),
         sheet_rows=sheet_rows,
-        pooled=tuple(response.name for response in pooled),
-        copies=tuple(response.name for response in responses if response.copy),
+        pooled=(*outer, *(response.name for response in pooled)),
+        copies=tuple(response.name for response in responses if response.copy and response.name in outcomes),
         spreads=tuple(summary_names(each.name)[1] for each in responses if each.duplicate or groups is not None),
         source=source,
     )
+
+
+def _with_outer_array(outcomes: _Outcomes, unfilled: dict[str, str], name: str, columns: list[Response]) -> _Outcomes:
+    """The columns stay responses of their own too, unless the user has said what they are."""
+    found = [outcomes[each.name] for each in columns]
+    whole: Experiment | TwoLevelError | None = next((each for each in found if isinstance(each, TwoLevelError)), None)
+    if whole is None:
+        whole = _frozen(over_noise(name, [each for each in found if isinstance(each, Experiment)]))
+    if waiting := [unfilled[each.name] for each in columns if each.name in unfilled]:
+        unfilled[name] = waiting[0]
+    declared = {each.name for each in columns if each.columns[0].noise}
+    return {name: whole} | {other: outcome for other, outcome in outcomes.items() if other not in declared}
 
 
 def _own_columns(settings: list[Setting], roles: Roles) -> tuple[int | None, ...]:
@@ -213,7 +236,12 @@ def _renumbered(plan: AnyPlan, numbers: Ints) -> AnyPlan:
 
 def _column_role(column: Column, roles: Roles) -> ColumnRole:
     role, words = roles.taken[column.index]
-    if column.hard and role in (Role.FACTOR, Role.CATEGORY):
+    if column.noise:
+        role, words = (
+            Role.NOISE_FACTOR,
+            "response: one condition of the noise" if column in roles.responses else "noise factor",
+        )
+    elif column.hard and role in (Role.FACTOR, Role.CATEGORY):
         role, words = Role.HARD_FACTOR, Role.HARD_FACTOR.value
     elif column.chosen in (Role.REPLICATE, Role.DUPLICATE):
         role = column.chosen
@@ -301,35 +329,79 @@ def _outcomes(
         summarised = response.duplicate or groups is not None
         names = summary_names(response.name) if summarised else (response.name,)
         try:
-            y, bounds = response.values(), response.bounds()
+            results, bounds = response.results(excluded), response.bounds()
+            if summarised:
+                _require_plain(response, results)
         except TwoLevelError as error:
             outcomes |= dict.fromkeys(names, error.with_traceback(None))
             continue
-        y[list(excluded)] = np.nan
         if plans.rows is not None:
-            y = y[plans.rows]
+            results = results.of_rows(plans.rows)
+        y = results.y
         if message := response.unfilled(y):
             unfilled[names[0]] = message
         if summarised:
-            summaries = summarise(response.name, y, np.arange(len(y)) if groups is None else groups, notes)
+            runs = np.arange(len(y)) if groups is None else groups
+            summaries = summarise(response.name, y, runs, notes)
+            measured = None if results.measured is None else _run_means(runs, results.measured)
             wanted = islice(summaries, 1 if message else 2)  # the mean, and the spread once it is filled in
             outcomes |= {
-                name: _experiment(plans.single, values, name, bounds if name == names[0] else None)
+                name: _experiment(
+                    plans.single,
+                    Results(values[:, None], measured=measured),
+                    response,
+                    name,
+                    bounds if name == names[0] else None,
+                )
                 for name, values in wanted
             }
         else:
             plan = plans.single if y.shape[1] == 1 else replicated(plans.repeated, y.shape[1])
-            outcomes[response.name] = _experiment(plan, y.ravel(), response.name, bounds)
+            outcomes[response.name] = _experiment(plan, results, response, response.name, bounds)
     if len(unfilled) < len(outcomes):
         notes += [f"{short(name)} was left out: all or most of its cells are empty." for name in unfilled]
     return outcomes, unfilled
 
 
-def _experiment(plan: Plan, y: Floats, name: str, bounds: tuple[float, float] | None) -> Experiment:
+def _require_plain(response: Response, results: Results) -> None:
+    if response.tested or results.censored is not None:
+        what = "counts out of a number tested" if response.tested else "results at a limit"
+        raise fault(
+            f"{short(response.name) or 'The response'} has {what}, which cannot be averaged as duplicates. "
+            "Declare them as replicates."
+        )
+
+
+def _run_means(runs: Ints, measured: Floats) -> Floats:
+    """Of each covariate, over the rows of each run that have it."""
+    with np.errstate(invalid="ignore"):
+        return np.column_stack(
+            [np.bincount(runs, np.nan_to_num(each)) / np.bincount(runs, ~np.isnan(each)) for each in measured.T]
+        )
+
+
+def _experiment(
+    plan: Plan, results: Results, response: Response, name: str, bounds: tuple[float, float] | None
+) -> Experiment:
     """Absent runs, which come last in the plan, get a missing response."""
-    if len(y) < len(plan.x):
-        y = np.concatenate([y, np.full(len(plan.x) - len(y), np.nan)])
-    return _frozen(Experiment.of(plan, y, name, bounds))
+
+    def padded(values: np.ndarray, blank: float) -> np.ndarray:
+        absent = len(plan.x) - len(values)
+        return np.concatenate([values, np.full((absent, *values.shape[1:]), blank)]) if absent > 0 else values
+
+    y, tested, censored, measured = results
+    experiment = Experiment(
+        **plan.parts(),
+        y=padded(y.ravel(), np.nan),
+        response=name,
+        bounds=bounds,
+        tested=None if tested is None else padded(tested.ravel(), np.nan),
+        counted="" if tested is None else response.share_of,
+        censored=None if censored is None else padded(censored.ravel(), 0),
+        covariates=tuple(column.name or capital(column.where) for column in response.covariates),
+        measured=None if measured is None else padded(measured.repeat(y.shape[1], axis=0), np.nan),
+    )
+    return _frozen(experiment)
 
 
 def _frozen(experiment: AnyPlan) -> AnyPlan:

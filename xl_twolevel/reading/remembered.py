@@ -13,6 +13,7 @@ from ..experiment.experiment import Experiment
 from .cells import Cells
 from .grid import Rows
 from .reading import Reading
+from .role_names import Role
 
 MOST_CELLS = 20_000  # 127 factors in 128 runs fit
 _MOST_TABLES = 16
@@ -72,7 +73,12 @@ def _is_settled(reading: Reading) -> bool:
     source = reading.source
     is_whole_table = len(reading.plan.x) == len(source.rows) and not source.added and not source.grid.sideways
     has_one_response = len(source.responses) == len(reading.outcomes) == 1 and None not in source.factors
-    return is_whole_table and has_one_response and not reading.notes
+    return (
+        is_whole_table
+        and has_one_response
+        and not reading.notes
+        and all(each.role not in (Role.TRIALS, Role.COVARIATE) for each in reading.columns)
+    )
 
 
 def _with_new_results(reading: Reading, before: Rows, after: Rows) -> Reading | None:

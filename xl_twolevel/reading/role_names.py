@@ -12,7 +12,10 @@ class Role(StrEnum):
     FACTOR = "factor"
     HARD_FACTOR = "hard factor"  # one that is hard to change, and so is not set afresh for every run
     CATEGORY = "category"  # a factor whose numbers are only labels
+    NOISE_FACTOR = "noise factor"  # set in the experiment, but not in production
     RESPONSE = "response"
+    TRIALS = "trials"  # the number tested in each run
+    COVARIATE = "covariate"  # measured, but not set
     REPLICATE = "replicate"  # one of several columns of results, each from runs of its own
     DUPLICATE = "duplicate"  # one of several columns of measurements of the same runs
     REPLICATE_NUMBER = "replicate number"
@@ -31,10 +34,12 @@ class Role(StrEnum):
 
 
 CHOICES = tuple(Role)[: tuple(Role).index(Role.IGNORED) + 1]
-_SPELLINGS = {role.replace(" ", ""): role for role in CHOICES} | {
+_SPELLINGS = {role.replace(" ", "").removesuffix("s"): role for role in CHOICES} | {
     "ignore": Role.IGNORED,
     "categorie": Role.CATEGORY,
     "categorical": Role.CATEGORY,
+    "noise": Role.NOISE_FACTOR,
+    "tested": Role.TRIALS,
     "wp": Role.WHOLE_PLOT,
     "hard": Role.HARD_FACTOR,
     "hardtochange": Role.HARD_FACTOR,

@@ -14,11 +14,12 @@ import numpy as np
 from ..text import short, storable
 
 CLOCK, DATE, WITH_SPREAD = "a time", "a date", "±"
+BELOW, ABOVE = "<", ">"  # the units of a result that is known only to lie beyond a limit
 UNCALCULATED = "#UNCALCULATED!"  # stands for a formula that was saved without its result
 
 
 class Measure(NamedTuple):
-    """A time (in minutes), a date (in days), a number typed with its unit or its ±, or one that reads two ways."""
+    """A time (in minutes), a date (in days), a number with its unit, its ± or its <, or one that reads two ways."""
 
     size: float
     unit: str
@@ -49,6 +50,7 @@ _FORMS = {
 }
 _CLOCK = re.compile(r"(\d{1,3})(?::([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?|(?= ?[ap]\.?m)) ?(?:([ap])\.?m\.?)?", re.I)
 _PLUS_OR_MINUS = re.compile(r"(.*\d%?) ?\(?(?:±|\+/?-) ?[\d.,]*\d\)?( ?\D{0,12})")
+_LIMIT = re.compile(r"'?([<>]=?|[≤≦⩽≥≧⩾]) ?(.+)")
 _DURATION = re.compile(r"PT(\d+)H(\d+)M([\d.]+)S")  # how an ods file gives a time of over a day
 _MISSING = frozenset(
     {"*", ".", "•", "·", "?", "-", "--", "---", "na", "n/a", "n.a.", "n.a", "nan", "<na>", "null", "none", "missing"}
@@ -111,6 +113,9 @@ def _from_text(raw: str) -> Value:
         mean = _number(found[1].lstrip("(") + ("%" if found[2].strip() == "%" != found[1][-1] else ""), text)
         if mean is not None:
             return Measure(mean, WITH_SPREAD, text) if isinstance(mean, float) else mean._replace(unit=WITH_SPREAD)
+    if (found := _LIMIT.fullmatch(plain)) and (limit := _number(found[2], text)) is not None:
+        side = BELOW if found[1][0] in "<≤≦⩽" else ABOVE
+        return Measure(limit, side, text) if isinstance(limit, float) else limit._replace(unit=side)
     if bracketed := re.fullmatch(r"\(([$€£¥]?[\d.,]+)\)", plain):  # as accountants, and Excel, read it
         plain = "-" + bracketed[1]
     number = _number(plain, text)
@@ -192,3 +197,8 @@ def shown(value: Value) -> str:
 def quoted(value: Value) -> str:
     """A value as a message shows it: cut short, and in quotes unless it is a number."""
     return short(shown(value)) if isinstance(value, float) else f"'{short(shown(value))}'"
+
+
+def limit_side(value: Value) -> int:
+    """-1 for `<0.5`, +1 for `>1000`, and 0 for any other value."""
+    return {BELOW: -1, ABOVE: 1}.get(value.unit, 0) if isinstance(value, Measure) else 0

@@ -13,12 +13,14 @@ class LeastSquares:
     """Regression on the columns of a matrix, whose entries should be of about unit size.
 
     A column that is a combination of earlier ones is left out. `matrix`, `inverse` and the coefficients cover only
-    the columns that are `kept`. Wherever `values` are taken, they may be one column or several.
+    the columns that are `kept`. Wherever `values` are taken, they may be one column or several. A row's
+    weight is the inverse of its relative variance.
     """
 
-    def __init__(self, offered: Floats) -> None:
+    def __init__(self, offered: Floats, weights: Floats | None = None) -> None:
         self.kept = independent(offered)
         self.matrix = offered[:, self.kept]
+        self._weighted = self.matrix if weights is None else weights[:, None] * self.matrix
         self._left_out = offered[:, ~self.kept]
 
     @property
@@ -29,11 +31,11 @@ class LeastSquares:
     @cached_property
     def inverse(self) -> Floats:
         """The inverse of X'X: the covariance of the coefficients when one value has a variance of 1."""
-        return np.linalg.inv(self.matrix.T @ self.matrix)
+        return np.linalg.inv(self._weighted.T @ self.matrix)
 
     def coefficients(self, values: Floats) -> Floats:
         """The multiples of the kept columns that come nearest to the values."""
-        return self.inverse @ (self.matrix.T @ values)
+        return self.inverse @ (self._weighted.T @ values)
 
     def residual(self, values: Floats) -> Floats:
         """What the columns leave of the values."""

@@ -146,10 +146,32 @@ PLOT_CAUTION = 0.6
 PLOT_EFFECT_SIZE = 3.2  # standard errors: the least typical size of a real effect that is judged between whole plots
 ROUNDING_WEIGHT = 0.2  # the noise is taken to be at least about this share of the variance of the rounding
 
+# Shares, limits, covariates and noise factors. scripts/special_data_study.py
+BINOMIAL_CHANCE = 0.65  # that counts have just a binomial's variance; if not, the log of the ratio is exponential,
+DISPERSION_TAIL = 0.35  # at this rate
+RUN_ERROR_CHANCES = {
+    0.0: 0.6,
+    2.0: 0.25,
+    15.0: 0.15,
+}  # the variance that a run's parts share, over a typical binomial's
+LOGIT_PENALTY_SD = 1.5  # of a coefficient; where no part failed, it expects about half a failure, as Firth's does
+TOBIT_PENALTY_SD = 30.0  # in sigmas
+LIMIT_REACH = 2.0  # sigmas: a limit that the fit passes by this much keeps half the weight of one that it just meets
+EXPANSION_CHANCE = 0.25  # a likelihood is expanded about the fit of the columns that are this probable
+ROBUST_PAIR_CHANCES = (0.05, 0.22, 0.35)  # as PAIR_CHANCES, for control with noise: the study was made to find these
+COVARIATE_CHANCE, DRIFT_CHANCE = 0.7, 0.1  # that each has an effect
+COVARIATE_SIZE, MODEST_COVARIATE_SIZE = 20.0, 1.5  # the sd of that effect, in sigmas for one sd of the covariate
+MODEST_COVARIATE_SHARE = 0.8
+COVARIATE_NOTCH = 1.0  # as EFFECT_NOTCH
+# For all the main effects on a covariate at once: below the first p the user is warned, and below the second only
+# what the factors leave of it is adjusted for.
+MOVES_COVARIATE, SURELY_MOVES_COVARIATE = 0.05, 0.01
+
 # The conclusion's thresholds. scripts/conclusion_study.py
 RECORDED_SCALE = 0.3  # the recorded scale, being the plainest, is kept above this probability
 POSSIBLE_TERM = 0.5  # a term is named above this probability
 POSSIBLE_TANGLED_TERM = 0.35  # or above this where partial aliases share it out, as in a Plackett-Burman design
+SUGGESTED_TERM = 0.25  # or above this if the standard analysis of shares, limits or covariates suggests it too
 BAD_RUN = 0.45  # a run is named above this probability
 HIDDEN_BAD_RUN = 0.18  # or above this among real effects and plain noise; both hold false accusations under 5 %
 # A factor is free if its other level is expected to cost under this many sigmas, and one sigma with under this chance.

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..arguments import FREE
+from ..arguments import unset_word
 from ..conclusion.settings.compromise import Compromise
 from ..errors import fault
 from ..wording.notes.compromise_notes import compromise_setting_note, conflict_text, desirability_note, outcome_note
@@ -15,7 +15,7 @@ def compromise_table(compromise: Compromise) -> Table:
         raise fault(conflict_text(compromise.conflict, longest_name=20))
     rows: list[list[Any]] = []
     for place, factor in enumerate(compromise.surface.plan.factors):
-        level = FREE if place in compromise.free else factor.natural(compromise.x[place])
+        level = unset_word(factor) if place in compromise.free else factor.natural(compromise.x[place])
         rows.append([factor.name, level, None, None, None, compromise_setting_note(compromise, place)])
     for each in compromise.outcomes:
         lower, upper = each.limits or (None, None)

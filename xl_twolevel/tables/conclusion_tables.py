@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from ..arguments import FREE, coded_settings
+from ..arguments import coded_settings, covariate_values, unset_word
 from ..conclusion.settings.expectations import expectations, needed_factors
 from ..conclusion.settings.recommendation import Recommendation
 from ..conclusion.steps import Conclusion
@@ -11,8 +11,10 @@ from ..errors import TwoLevelError
 from ..experiment.model_terms import model_labels
 from ..wording.notes.common_notes import range_notes
 from ..wording.notes.conclusion_notes import (
+    adjustment_note,
     bad_run_note,
     expectation_note,
+    noise_sd_note,
     prediction_basis,
     prediction_note,
     scale_note,
@@ -31,15 +33,25 @@ def conclusion_table(conclusion: Conclusion) -> Table:
     named = conclusion.terms.named
     for each, label in zip(named, model_labels([each.term for each in named], experiment.names), strict=True):
         rows.append(["term", label, conclusion.sizes.effects[each.term], each.probability, term_note(conclusion, each)])
+    for found in conclusion.adjustments:
+        rows.append(
+            ["covariate", found.covariate.name, found.slope, found.probability, adjustment_note(conclusion, found)]
+        )
     for run in conclusion.runs.bad:
         rows.append(["run", experiment.runs[run.run], run.value, run.probability, bad_run_note(conclusion, run)])
     rows = [[*row, None] for row in rows]
     for place, (name, level, note) in enumerate(_setting_rows(conclusion, advice)):
-        best = None if advice.reasons[place] == "hidden" else experiment.factors[place].natural(advice.x[place])
+        best = (
+            None if advice.reasons[place] in ("hidden", "noise") else experiment.factors[place].natural(advice.x[place])
+        )
         rows.append(["setting", name, level, None, note, best])
     rows += [
         ["prediction", name, value, None, note, None] for name, value, note in _prediction_rows(conclusion, advice)
     ]
+    if advice.robustness:
+        rows.append(
+            ["prediction", "Noise SD", advice.robustness.sd, None, noise_sd_note(conclusion, advice.robustness), None]
+        )
     return Table.of_rows(("Kind", "Item", "Value", "Probability", "Note", "Best"), rows)
 
 
@@ -61,7 +73,8 @@ def confirmation_table(conclusion: Conclusion) -> Table:
 
 def expectation_table(conclusion: Conclusion, settings: Any) -> Table:
     """A prediction for each row of the settings that the user typed."""
-    found = expectations(conclusion, coded_settings(settings, conclusion.recorded, needed_factors(conclusion)))
+    x = coded_settings(settings, conclusion.recorded, needed_factors(conclusion))
+    found = expectations(conclusion, x, covariate_values(settings, conclusion.recorded))
     basis = prediction_basis(conclusion)
     return Table.of_rows(
         ("Predicted", "Lower", "Upper", "MeanLower", "MeanUpper", "Extrapolation", "Note"),
@@ -70,7 +83,7 @@ def expectation_table(conclusion: Conclusion, settings: Any) -> Table:
                 each.value,
                 *each.run_limits,
                 *each.mean_limits,
-                bool(each.outside),
+                bool(each.outside or each.unseen_covariates),
                 expectation_note(conclusion, each, basis),
             ]
             for each in found
@@ -89,7 +102,7 @@ def _setting_rows(conclusion: Conclusion, advice: Recommendation) -> list[tuple[
     return [
         (
             factor.name,
-            FREE if place in advice.unset else factor.natural(advice.x[place]),
+            unset_word(factor) if place in advice.unset else factor.natural(advice.x[place]),
             setting_note(conclusion, advice, place),
         )
         for place, factor in enumerate(conclusion.recorded.factors)

@@ -23,6 +23,7 @@ from ..wording.notes.model_notes import (
     NO_NATURAL_UNITS,
     alias_notes,
     block_notes,
+    covariate_note,
     departure_note,
     dropped_note,
     means_note,
@@ -69,7 +70,7 @@ def anova_table(model: Model, *, noted: bool = True) -> Table:
 
 
 def coefficients_table(model: Model, alpha: float = 0.05) -> Table:
-    """The intercept, the terms, any curvature, then the terms left out."""
+    """The intercept, the terms, any covariates and curvature, then the terms left out."""
     fit, names = model.fit, model.fit.experiment.names
     equation = natural_equation(fit)
     natural: list[float | None] = [None] * len(fit.polynomial)
@@ -84,13 +85,20 @@ def coefficients_table(model: Model, alpha: float = 0.05) -> Table:
         sentences(departure_note(model), model_note(model), remark),
         *(CONTRAST_NOTE if isinstance(part, Contrast) else aliases.get(part, "") for part in fit.parts),
     ]
+    for covariate, place in zip(fit.covariates, fit.covariate_places, strict=True):
+        places.append(place)
+        terms.append(covariate.name)
+        natural.append(None)
+        notes.append(covariate_note(covariate))
     if fit.curved:
         places.append(fit.first_term - 1)
         terms.append("Curvature")
         natural.append(None)
         notes.append(CURVATURE_NOTE)
 
-    beta, loads = fit.coefficients[places], fit.loads(np.eye(len(fit.coefficients))[places])
+    rows = np.eye(len(fit.coefficients))
+    rows[fit.covariate_places] /= np.array([covariate.sd for covariate in fit.covariates])[:, None]  # in its own units
+    beta, loads = rows[places] @ fit.coefficients, fit.loads(rows[places])
     (se, df), margin = fit.standard_errors(loads), fit.margin(loads, alpha)
     table = Table.of_columns(
         Term=terms,

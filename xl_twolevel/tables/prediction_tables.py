@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..arguments import FREE, coded_settings
+from ..arguments import coded_settings, covariate_values, unset_word
 from ..conclusion.models.forecast import forecast
 from ..conclusion.models.selection import Model
 from ..conclusion.settings.best_settings import BestSettings
@@ -13,7 +13,9 @@ from .table import Table
 
 def prediction_table(model: Model, settings: Any) -> Table:
     """A prediction for each row of the settings that the user typed."""
-    result = forecast(model, coded_settings(settings, model.fit.experiment, model.factors))
+    experiment = model.fit.experiment
+    x = coded_settings(settings, experiment, model.factors)
+    result = forecast(model, x, measured=covariate_values(settings, experiment))
     prediction = result.prediction
     notes = {caution: caution_note(model, caution) for caution in set(result.cautions)}
     return Table.of_columns(
@@ -22,7 +24,7 @@ def prediction_table(model: Model, settings: Any) -> Table:
         Upper=prediction.upper,
         MeanLower=prediction.mean_lower,
         MeanUpper=prediction.mean_upper,
-        Extrapolation=[bool(caution.outside) for caution in result.cautions],
+        Extrapolation=[bool(caution.outside or caution.unseen_covariates) for caution in result.cautions],
         Note=[notes[caution] for caution in result.cautions],
     )
 
@@ -41,4 +43,8 @@ def optimum_table(best: BestSettings) -> Table:
 
 def _setting_row(best: BestSettings, index: int) -> list[Any]:
     factor = best.model.fit.experiment.factors[index]
-    return [factor.name, FREE if index in best.free else factor.natural(best.x[index]), model_setting_note(best, index)]
+    return [
+        factor.name,
+        unset_word(factor) if index in best.free else factor.natural(best.x[index]),
+        model_setting_note(best, index),
+    ]

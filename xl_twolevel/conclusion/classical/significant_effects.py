@@ -1,15 +1,19 @@
 """The terms that the textbook's tests find, which the conclusion must call clear."""
 
+from collections.abc import Sequence
 from itertools import compress
 
 import numpy as np
 
+from ...design.terms import terms_up_to
 from ...experiment.experiment import Experiment
 from ...experiment.model_terms import ModelTerm, Square
 from ...stats import tuning
 from ...stats.distributions import f_p_value, t_p_value
 from ...stats.missing.completion import fill
-from ...stats.model.fit import fit
+from ...stats.model.anova import anova
+from ...stats.model.covariates import Covariate
+from ...stats.model.fit import by_likelihood, fit
 from ...stats.model.region import probed_factors
 from ...stats.noise import pure_error
 from ...stats.significance.f_tests import passing_f_tests
@@ -30,6 +34,16 @@ def significant_effects(experiment: Experiment, alpha: float, sigma: float | Non
     if not isinstance(verdicts, str):
         found += compress(verdicts.effects.testable.terms, beyond_simultaneous_limits(verdicts, alpha))
     return found
+
+
+def main_effect_p_values(
+    experiment: Experiment, covariates: Sequence[Covariate], sigma: float | None
+) -> dict[ModelTerm, float]:
+    """Where those tests do not apply: by a quasi-binomial model, a Tobit fit or the analysis of covariance."""
+    seen = experiment.subset(~experiment.missing)
+    mains = list(terms_up_to(1, range(len(seen.factors))))
+    table = anova(by_likelihood(fit(seen, mains, sigma, covariates=covariates)))
+    return {term: row.p for term in mains if (row := table.find(term)) and row.p is not None}
 
 
 def _significant_squares(experiment: Experiment, alpha: float, sigma: float | None) -> list[Square]:

@@ -101,11 +101,14 @@ def _is_probable_enough(posterior: ResponsePosterior, run: int, alpha: float) ->
 
 def _has_plain_noise(posterior: ResponsePosterior) -> bool:
     """Not so with replicates, which people make where they expect uneven scatter; nor for counts, which no scale evens
-    out; nor with a split plot's two errors; nor for axial runs, each of which a quadratic leaves nearly unchecked.
+    out; nor with a split plot's two errors; nor for axial runs, each of which a quadratic leaves nearly unchecked;
+    nor with covariates or noise factors, whose effects are seldom as plain as a model has them.
     """
     experiment = posterior.experiment
-    uneven_counts = posterior.recording.counts and posterior.scale.transform is not None
+    uneven_counts = experiment.is_share or (posterior.recording.counts and posterior.scale.transform is not None)
     two_errors = experiment.whole_plots is not None
+    if experiment.covariates or experiment.noise_factors:
+        return False
     return not (is_replicated(experiment) or uneven_counts or two_errors or posterior.joint.candidates.probed)
 
 
@@ -150,9 +153,7 @@ def _proposal(posterior: ResponsePosterior, run: int, alpha: float) -> Estimate:
 
 
 def _estimate(predictor: Predictor, posterior: ResponsePosterior, run: int, alpha: float) -> Estimate:
-    experiment = posterior.experiment
-    block = None if experiment.blocks is None else int(experiment.blocks[run])
-    plot = None if experiment.whole_plots is None else int(experiment.whole_plots[run])
-    found = predictor.at(experiment.x[run], block=block, plot=plot).quantiles([0.5, alpha / 2, 1 - alpha / 2])
+    forecast = posterior.forecast_of(predictor, run)
+    found = forecast.median, *forecast.quantiles([alpha / 2, 1 - alpha / 2])
     value, lower, upper = map(posterior.recording.bounded, found)
     return Estimate(run, value, lower, upper)

@@ -54,7 +54,7 @@ def find_scatter(
     sure = [each.term for each in terms.named if (each.contrast_probability or 1) > tuning.BEYOND_DOUBT]
     if model.choice.basis != "conclusion" or len(sure) + 2 > len(terms.named):
         return None
-    core = concluded_model(model.fit.experiment, sure, model.fit.sigma, model.fit.set_aside)
+    core = concluded_model(model.fit.experiment, sure, model.fit.sigma, model.fit.set_aside, model.fit.covariates)
     found = _strongest(attempt(lambda: check_spread(core, alpha / 2, only_factors=True)))
     return found and replace(found, is_sure=False)
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from ...experiment.model_terms import ModelTerm, contrast_of, model_order
 from ...stats import tuning
@@ -47,8 +47,15 @@ class ChosenTerms:
         return frozenset(factor for each in self.named for factor in each.term)
 
 
-def choose_terms(posterior: ResponsePosterior, alpha: float, significant: Collection[ModelTerm]) -> ChosenTerms:
-    """A contrast is clear if the chance that it is noise is under twice alpha, or if it is among the `significant`."""
+class Textbook(NamedTuple):
+    """What the classical tests find."""
+
+    significant: Collection[ModelTerm] = ()  # beyond a simultaneous limit
+    suggested: Collection[ModelTerm] = ()  # each by itself; they are named if the posterior gives them a fair chance
+
+
+def choose_terms(posterior: ResponsePosterior, alpha: float, textbook: Textbook) -> ChosenTerms:
+    """A contrast is clear if the chance that it is noise is under twice alpha, or if the textbook finds it so."""
     joint, plan = posterior.on_its_scale, posterior.experiment
     terms = joint.candidates.model_terms
     if posterior.classical:
@@ -61,7 +68,11 @@ def choose_terms(posterior: ResponsePosterior, alpha: float, significant: Collec
     places: dict[ModelTerm | int, int] = {}  # of the likeliest term that measures each contrast of the design
     for place in sorted(range(len(weighed)), key=lambda place: -round(weighed[place].contrast_probability or 0, 9)):
         places.setdefault(contrast_of(weighed[place].term, plan), place)
-    for term in significant:
+    for term in textbook.suggested:
+        at = places.get(contrast_of(term, plan))
+        if at is not None and weighed[at].verdict == "noise" and (weighed[at].probability or 0) > tuning.SUGGESTED_TERM:
+            weighed[at] = replace(weighed[at], verdict="possible")
+    for term in textbook.significant:
         at = places.get(contrast_of(term, plan))
         if at is None:
             weighed.append(WeighedTerm(term, "clear", None, None, (), by_test=True))

@@ -59,10 +59,10 @@ def effect_sizes(posterior: ResponsePosterior, terms: ChosenTerms, fit: Fit) -> 
     return EffectSizes(polynomial[Term()], effects, error, plot_error)
 
 
-def average_change(fit: Fit, term: Term, held: Mapping[int, float]) -> float:
-    """A term's effect in the response's own units, with some other factors held at a level.
+def average_levels(fit: Fit, term: Term, held: Mapping[int, float]) -> tuple[float, float]:
+    """The response in its own units where a term is low and where it is high, with some other factors held at a level.
 
-    Converted back from another scale, an effect differs from corner to corner. This is its mean over the design's.
+    Converted back from another scale, an effect differs from corner to corner. These are means over the design's.
     """
     experiment, transform = fit.experiment, fit.experiment.transform
     assert transform  # on the recorded scale the coefficient says it all
@@ -70,18 +70,18 @@ def average_change(fit: Fit, term: Term, held: Mapping[int, float]) -> float:
     corners = experiment.aimed[experiment.core].astype(float)
     corners = corners[np.unique(corners[:, used], axis=0, return_index=True)[1]]
     corners[:, list(held)] = list(held.values())
-    changes = []
+    means: dict[int, list[float]] = {-1: [], 1: []}
     for levels in standard_order(len(term)):
         corners[:, list(term)] = levels
-        changes.append(2 * float(levels.prod()) * float(transform.back(fit.rows_at(corners) @ fit.coefficients).mean()))
-    return sum(changes) / len(changes)
+        means[int(levels.prod())].append(float(transform.back(fit.rows_at(corners) @ fit.coefficients).mean()))
+    return sum(means[-1]) / len(means[-1]), sum(means[1]) / len(means[1])
 
 
 def every_effect(terms: ChosenTerms, sizes: EffectSizes, fit: Fit) -> list[EffectRow]:
     """A row for each of the design's effects. One that is not in the model is what the residuals show of it."""
     experiment, fraction = fit.experiment, fit.experiment.fraction
     leftover = np.zeros(len(experiment.y))
-    leftover[fit.used] = fit.residual
+    leftover[fit.used] = fit.weighted_residual
     if not experiment.two_level:
         return _of_full_model(terms, sizes, experiment.with_y(leftover).subset(fit.used))
     shown = estimate_effects(experiment.with_y(leftover))

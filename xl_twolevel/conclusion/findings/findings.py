@@ -12,10 +12,12 @@ from ...design.arrays import Floats
 from ...design.terms import columns
 from ...experiment.experiment import Experiment
 from ...stats import tuning
+from ...stats.model.over_noise import under_noise
 from ...stats.model.prediction import predict
 from ...stats.model.region import centred_factors, nearness_to_centre
 from ...stats.posterior.predictive import Predictor
 from ..models.selection import Model
+from .adjustments import Adjustment
 from .bad_runs import BadRuns
 from .bends_and_scatter import Scatter
 from .chosen_terms import ChosenTerms
@@ -42,6 +44,7 @@ class Findings:
     model: Model  # least squares on the chosen scale, without the bad runs
     bends: bool
     scatter: Scatter | None
+    adjustments: tuple[Adjustment, ...]
 
     @property
     def recorded(self) -> Experiment:
@@ -97,24 +100,34 @@ class Findings:
         has_offset = joint.explanations.chosen[:, joint.candidates.curvature.start]
         return Predictor(joint.given(has_offset))
 
-    def expected(self, x: Floats, alpha: float, runs: float = 1) -> Expected:
+    def expected(
+        self, x: Floats, alpha: float, runs: float = 1, measured: Floats | None = None, parts: float | None = None
+    ) -> Expected:
         """For the mean of some runs at coded settings, where a factor that is NaN may be at either level.
 
         The value is that of the model's equation, so that the user can check it. The range comes from all the
         plausible explanations, and so allows for the model's being wrong; but it holds that of least squares too.
+        `measured` has the covariates' values, and `parts` is the number tested in each run.
         """
         y, recording = self.recorded.y[self.posterior.joint.rows], self.posterior.recording
-        if not np.ptp(y):
+        if not np.ptp(y) and self.recorded.is_exact:
             return Expected(float(y[0]), float(y[0]), float(y[0]))
-        fit, mixture = self.model.fit, self.predictor.at(x, runs)
-        nearness = nearness_to_centre(x[None], centred_factors(fit.experiment)) if self.bends else 0.0
-        by_equation = predict(fit, x[None], alpha, nearness, runs)
-        value, (lower, upper) = float(by_equation.value[0]), mixture.quantiles([alpha / 2, 1 - alpha / 2])
+        fit, rows = self.model.fit, under_noise(self.recorded, x)
+        mixture = self.posterior.forecast(self.predictor, x, runs, measured=measured, parts=parts)
+        nearness = nearness_to_centre(rows, centred_factors(fit.experiment)) if self.bends else 0.0
+        by_equation = predict(fit, rows, alpha, nearness, runs, None if measured is None else measured[None])
+        value, (lower, upper) = float(by_equation.value.mean()), mixture.quantiles([alpha / 2, 1 - alpha / 2])
         if not np.isfinite(value):  # past the end of an inverse scale, where the equation says nothing
-            (value,) = mixture.quantiles([0.5])
-        elif fit.df >= tuning.TEXTBOOK_RANGE_DF and fit.has_error and fit.split is None and self.scatter is None:
-            # A dense prior can put the noise down to interactions, and so leave too little for a new run.
+            value = mixture.median
+        elif self._holds_textbook_range and len(rows) == 1:
             lower, upper = min(lower, float(by_equation.lower[0])), max(upper, float(by_equation.upper[0]))
         if recording.counts and runs == 1:  # a run gives whole steps, so 0.2 to 4.7 stands for 0 to 5
             lower, upper = (np.round(np.array([lower, upper]) / recording.step) * recording.step).tolist()
         return Expected(*map(recording.bounded, (value, min(lower, value), max(upper, value))))
+
+    @property
+    def _holds_textbook_range(self) -> bool:
+        """A dense prior can put the noise down to interactions, and so leave too little for a new run."""
+        fit = self.model.fit
+        is_plain = fit.split is None and self.scatter is None and not self.recorded.is_share
+        return is_plain and fit.has_error and fit.df >= tuning.TEXTBOOK_RANGE_DF

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from ...experiment.model_terms import ModelTerm, Square
 from ...stats import tuning
 from ...stats.distributions import f_p_value, t_quantile
 from ...stats.missing.completion import fill
+from ...stats.model.covariates import Covariate, covariate_columns
 from ...stats.model.fit import Fit, can_fit, fit
 from ...stats.posterior.candidates import possible_terms
 from ...stats.posterior.error_models import ErrorModel
@@ -24,6 +26,7 @@ from ...stats.significance.verdicts import judge_completed
 
 _ALPHA = 0.05  # for all the effects at once
 _RUN_ALPHA, _SPREAD_ALPHA = 0.01, 0.01  # for all the runs at once, and for all the factors
+_COVARIATE_ALPHA = 0.01
 _MOST_TERMS, _MOST_BAD_RUNS = 500, 8
 
 
@@ -35,6 +38,7 @@ class _Trial:
     terms: list[ModelTerm]
     error: ErrorModel
     bad: list[int]
+    covariates: tuple[Covariate, ...]
     score: float  # the log likelihood, less a price for each term and each bad run
 
 
@@ -45,13 +49,14 @@ def by_classical_tests(
     scales: Sequence[Scale],
     sigma: float | None,
     trusted: Collection[int],
+    covariates: Sequence[Covariate],
 ) -> tuple[JointPosterior, list[int]]:
     """The explanation that fits best, and the bad runs that it leaves out."""
-    trials = [_try_scale(experiment, used, scale, sigma, trusted, recording) for scale in scales]
+    trials = [_try_scale(experiment, used, scale, sigma, trusted, recording, covariates) for scale in scales]
     best = max(trials, key=lambda trial: trial.score + (0 if trial.scale.transform else tuning.WORTH_A_SCALE))
     rows = np.setdiff1d(np.flatnonzero(used), best.bad)
     scale = on_scale(experiment.y[rows], recording, best.scale.transform)
-    return taken_as_known(experiment, rows, scale, best.terms, best.error, sigma), best.bad
+    return taken_as_known(experiment, rows, scale, best.terms, best.error, sigma, best.covariates), best.bad
 
 
 def _try_scale(
@@ -61,11 +66,17 @@ def _try_scale(
     sigma: float | None,
     trusted: Collection[int],
     recording: Recording,
+    offered: Sequence[Covariate],
 ) -> _Trial:
     z = np.full(len(used), np.nan)
     z[used] = scale.z
     data, known = experiment.with_y(z), sigma and sigma / abs(scale.unit)
     terms = significant_terms(data, known)
+    covariates, shifts = _significant_covariates(data, used, terms, offered)
+    if covariates:
+        z = z - shifts
+        data = experiment.with_y(z)
+        terms = significant_terms(data, known)
     whole = fit(data.subset(used), terms)
     model = whole.within_plots
     error = _spread(model)
@@ -80,7 +91,7 @@ def _try_scale(
         error = _spread(model)
     runs, variances = int(used.sum()), error.variance_at(model.experiment.x)
     mean_square = max(float((model.residual**2 / variances).mean()), 1e-26)
-    prices = (len(whole.parts) + (error.factor is not None) + 3 * len(bad)) * np.log(runs)
+    prices = (len(whole.parts) + len(covariates) + (error.factor is not None) + 3 * len(bad)) * np.log(runs)
     score = float(-runs / 2 * np.log(mean_square) - prices)
     if whole.split is not None and whole.has_error:
         split = whole.split
@@ -89,7 +100,21 @@ def _try_scale(
         # Predictions will take the ratio as known, so it is raised by what a t on the plots' df would allow.
         allowance = (t_quantile(_ALPHA, split.between.df) / t_quantile(_ALPHA, np.inf)) ** 2
         error = replace(error, plot_variance=ratio * allowance)
-    return _Trial(scale, terms, error, bad, score)
+    return _Trial(scale, terms, error, bad, covariates, score)
+
+
+def _significant_covariates(
+    data: Experiment, used: Bools, terms: list[ModelTerm], offered: Sequence[Covariate]
+) -> tuple[tuple[Covariate, ...], Floats]:
+    """Those that pass a t test beside the terms, and what they add to each run."""
+    if not offered:
+        return (), np.zeros(len(used))
+    model = fit(data.subset(used), terms, covariates=offered).within_plots
+    places = list(model.covariate_places)
+    se, _ = model.standard_errors(model.loads(np.eye(len(model.coefficients))[places]))
+    passing = np.abs(model.coefficients[places]) > t_quantile(_COVARIATE_ALPHA, max(model.df, 1)) * se
+    covariates = tuple(compress(model.covariates, passing))
+    return covariates, covariate_columns(covariates, data) @ model.coefficients[places][passing]
 
 
 def significant_terms(data: Experiment, sigma: float | None) -> list[ModelTerm]:

@@ -2,22 +2,28 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
 
-from ...design.arrays import Bools
+from ...design.arrays import Bools, Floats
 from ...experiment.contrasts import degrees_of_freedom
 from ...experiment.experiment import Experiment
 from ...experiment.model_terms import ModelTerm, Square
 from ...experiment.plan import RunKind
+from ...experiment.shares import LOGIT, typical_tested
 from ...experiment.transform import Transform
 from ...progress import progress
 from ...stats import tuning
+from ...stats.model.covariates import Covariate, covariate_columns, covariate_rows, covariates_of
+from ...stats.model.over_noise import under_noise
 from ...stats.posterior.candidates import possible_terms
+from ...stats.posterior.error_models import Precision
 from ...stats.posterior.exploration import MOST_COLUMNS
-from ...stats.posterior.predictive import Predictor
+from ...stats.posterior.linearised import weigh_linearised
+from ...stats.posterior.predictive import Mixture, Predictor
 from ...stats.posterior.scales import Scale, on_scale, plausible_scales
 from ...stats.posterior.weighing import JointPosterior, weigh
 from ...stats.recording import Recording, recording_of
@@ -50,6 +56,7 @@ class ResponsePosterior:
     joint: JointPosterior
     set_aside: dict[int, float]  # runs so plainly bad that the rest were weighed without them, and how probably
     classical: bool = False  # the data are plentiful, so tests chose one explanation and there are no probabilities
+    covariates: tuple[Covariate, ...] = ()  # all that were considered
 
     @property
     def scale_place(self) -> int:
@@ -72,6 +79,42 @@ class ResponsePosterior:
         """For predictions that average over everything."""
         return Predictor(self.joint)
 
+    def forecast(
+        self,
+        predictor: Predictor,
+        x: Floats,
+        runs: float = 1,
+        *,
+        block: int | None = None,
+        plot: int | None = None,
+        measured: Floats | None = None,
+        parts: float | None = None,
+    ) -> Mixture:
+        """`Predictor.at`, over any noise factors that are NaN, and with the covariates in their own units.
+
+        By default those are at their means, and a run has the usual number of parts.
+        """
+        experiment, covariates = self.experiment, self.joint.candidates.covariates
+        if experiment.is_share:
+            parts = parts or typical_tested(experiment)
+        known = covariate_rows(covariates, x[None], None if measured is None else measured[None])[0]
+        rows = under_noise(experiment, x)
+        if np.isinf(runs):  # the long run meets them all
+            rows = np.where(np.ptp(rows, axis=0) > 0, 0.0, x)[None]
+        return Mixture.of([predictor.at(row, runs, block, plot, covariates=known, parts=parts) for row in rows])
+
+    def forecast_of(self, predictor: Predictor, run: int) -> Mixture:
+        """For one of the experiment's own runs, as it was made."""
+        experiment, covariates = self.experiment, self.joint.candidates.covariates
+        block, plot = (
+            None if units is None else int(units[run]) for units in (experiment.blocks, experiment.whole_plots)
+        )
+        parts = None
+        if experiment.tested is not None:
+            parts = typical_tested(experiment) if experiment.missing[run] else float(experiment.tested[run])
+        known = covariate_columns(covariates, experiment)[run]
+        return predictor.at(experiment.x[run], block=block, plot=plot, covariates=known, parts=parts)
+
     @cached_property
     def run_probabilities(self) -> dict[int, float]:
         """That each run is bad, over all the scales. Of a large experiment, only the worst runs are here."""
@@ -84,7 +127,7 @@ def weigh_explanations(experiment: Experiment, premises: Premises) -> ResponsePo
     """A gross mistake would sway the choice of scale, or rule out the logarithm, so it is set aside once found."""
     used = _usable(experiment)
     used[list(premises.left_out)] = False
-    if used.sum() > MOST_RUNS_WEIGHED or _too_much_is_real(experiment, used, premises):
+    if experiment.is_exact and (used.sum() > MOST_RUNS_WEIGHED or _too_much_is_real(experiment, used, premises)):
         return _by_tests(experiment, used, premises)
     set_aside: dict[int, float] = {}
     posterior = _weigh(experiment, used, premises)
@@ -115,6 +158,8 @@ def _too_much_is_real(experiment: Experiment, used: Bools, premises: Premises) -
 
 def _scales(experiment: Experiment, used: Bools, premises: Premises) -> tuple[Recording, list[Scale]]:
     y = experiment.y[used]
+    if experiment.is_share:  # its z is the log odds themselves, which the weighing supplies
+        return Recording(0.0, False, 0.0, 1.0), [Scale(LOGIT, 1.0, 0.0, 1.0, np.zeros(len(y)), 0.0)]
     recording = recording_of(y, experiment.response, experiment.bounds)
     if premises.scale_fixed:
         return recording, [on_scale(y, recording, premises.transform)]
@@ -128,14 +173,22 @@ def _weigh(experiment: Experiment, used: Bools, premises: Premises) -> ResponseP
     if premises.terms is None and not experiment.probing[used].any():  # they may not be made yet
         terms = [term for term in terms if not isinstance(term, Square)]
     rows, any_term = np.flatnonzero(used), premises.terms is None
-    joint = weigh(experiment, rows, scales, terms, premises.sigma, premises.trusted, with_spots=any_term)
-    return ResponsePosterior(experiment, recording, joint, {})
+    covariates, seen = covariates_of(experiment, used, with_drift=True), experiment.subset(used)
+
+    def weigh_on(scales: Sequence[Scale], precision: Precision | None = None) -> JointPosterior:
+        return weigh(experiment, rows, scales, terms, premises.sigma, premises.trusted, any_term, covariates, precision)
+
+    joint = weigh_on(scales) if seen.is_exact else weigh_linearised(seen, scales, covariates, weigh_on)
+    return ResponsePosterior(experiment, recording, joint, {}, covariates=covariates)
 
 
 def _by_tests(experiment: Experiment, used: Bools, premises: Premises) -> ResponsePosterior:
     recording, scales = _scales(experiment, used, premises)
-    joint, bad = by_classical_tests(experiment, used, recording, scales, premises.sigma, premises.trusted)
-    return ResponsePosterior(experiment, recording, joint, dict.fromkeys(bad, 1.0), classical=True)
+    covariates = covariates_of(experiment, used, with_drift=True)
+    joint, bad = by_classical_tests(experiment, used, recording, scales, premises.sigma, premises.trusted, covariates)
+    return ResponsePosterior(
+        experiment, recording, joint, dict.fromkeys(bad, 1.0), classical=True, covariates=covariates
+    )
 
 
 def _blunders(posterior: ResponsePosterior) -> list[int]:

@@ -28,8 +28,14 @@ class ChosenScale:
 
 
 def as_asked(experiment: Experiment, options: Options) -> Experiment:
-    """The experiment on the scale that the user named, or as it is when they named none."""
-    transform = None if options.transform.strip().lower() == AUTOMATIC else Transform.named(options.transform)
+    """The experiment on the scale that the user named, or as it is when they named none.
+
+    Counts out of a number tested stay so, unless the user has a sigma for them or names a scale other than the logit.
+    """
+    word = options.transform.strip().lower()
+    transform = None if word == AUTOMATIC else Transform.named(options.transform)
+    if options.sigma or (word not in ("", AUTOMATIC) and transform is None):
+        experiment = experiment.as_plain_counts
     if transform and experiment.transform:
         raise TwoLevelError("The response and the transformation option both name a transformation. Keep one.")
     return experiment.transformed(transform)
@@ -37,6 +43,8 @@ def as_asked(experiment: Experiment, options: Options) -> Experiment:
 
 def premises_of(asked: Experiment, options: Options) -> Premises:
     """A model or a sigma is a statement about some scale, so naming one fixes the scale too, unless that is `auto`."""
+    if asked.is_share:
+        return Premises()
     word = options.transform.strip().lower()
     named = bool(word or options.model) and word != AUTOMATIC
     return Premises(named or bool(asked.transform or options.sigma), asked.transform, options.sigma)

@@ -1,11 +1,14 @@
 """What a model predicts at given settings, and why each prediction may be off."""
 
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
 from ...design.arrays import Floats
+from ...experiment.experiment import Experiment
 from ...experiment.plan import Plan
+from ...stats.model.over_noise import under_noise
 from ...stats.model.prediction import Prediction, predict
 from ...stats.model.region import centred_factors, nearness_to_centre, region_of
 from .selection import Model
@@ -22,6 +25,7 @@ class Caution:
     converted_back: bool  # from a transformed response
     missing_runs: bool
     no_error_estimate: bool
+    unseen_covariates: tuple[str, ...] = ()  # those given a value beyond any that the runs had
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,12 +37,12 @@ class Forecast:
     cautions: tuple[Caution, ...]
 
 
-def forecast(model: Model, x: Floats, alpha: float = 0.05) -> Forecast:
-    """Predict at each row of coded settings. A factor that is NaN may be at either level."""
+def forecast(model: Model, x: Floats, alpha: float = 0.05, measured: Floats | None = None) -> Forecast:
+    """Predict at each row of coded settings and of covariates. A factor that is NaN may be at either level."""
     fit, experiment = model.fit, model.fit.experiment
     curved = curvature_is_significant(model, alpha)
     region, cautions = region_of(experiment, fit.used), []
-    for row in x:
+    for at, row in enumerate(x):
         cautions.append(
             Caution(
                 outside=region.beyond(np.nan_to_num(row)),
@@ -46,12 +50,32 @@ def forecast(model: Model, x: Floats, alpha: float = 0.05) -> Forecast:
                 converted_back=experiment.transform is not None,
                 missing_runs=bool(experiment.missing.any()),
                 no_error_estimate=not fit.has_error,
+                unseen_covariates=() if measured is None else beyond_covariates(experiment, measured[at]),
             )
         )
     # An offset that may be noise is not spread over the region. At the centre itself it is part of the fitted value.
     nearness = nearness_to_centre(x, centred_factors(experiment))
     shares = nearness if curved else (nearness == 1).astype(float)
-    return Forecast(model, predict(fit, x, alpha, shares), tuple(cautions))
+    prediction = predict(fit, x, alpha, shares, measured=measured)
+    for at in np.flatnonzero(np.isnan(x[:, experiment.noise_factors]).any(axis=1)).tolist():
+        # One run may meet any of the noise's conditions, so its range holds theirs.
+        each = predict(
+            fit, under_noise(experiment, x[at]), alpha, shares[at], 1, None if measured is None else measured[[at]]
+        )
+        prediction.value[at], prediction.lower[at], prediction.upper[at] = (
+            each.value.mean(),
+            each.lower.min(),
+            each.upper.max(),
+        )
+    return Forecast(model, prediction, tuple(cautions))
+
+
+def beyond_covariates(experiment: Experiment, values: Floats) -> tuple[str, ...]:
+    """The covariates whose value here lies outside those of the runs."""
+    if experiment.measured is None:
+        return ()
+    seen = experiment.measured[~experiment.missing]
+    return tuple(compress(experiment.covariates, (values < seen.min(axis=0)) | (values > seen.max(axis=0))))
 
 
 def is_part_way(plan: Plan, x: Floats) -> bool:

@@ -20,6 +20,7 @@ from .selection import Model
 CheckKind = Literal["large residuals", "non-additivity", "normality", "drift", "power", "lack of fit", "curvature"]
 _FEWEST_FOR_PATTERNS = 8  # degrees of freedom: fewer residuals of a chosen model show patterns too readily
 _SIGMA_REFUTED = 0.001
+_NOTABLE_DISPERSION = 1.5
 LARGE_RESIDUAL = 2  # standard errors
 
 
@@ -108,6 +109,15 @@ def scatter_beyond_sigma(model: Model) -> float | None:
     if repeats.df and f_p_value((repeats.sd / fit.sigma) ** 2, repeats.df, np.inf) < _SIGMA_REFUTED:
         return repeats.sd
     return None
+
+
+def overdispersion(model: Model, alpha: float) -> float | None:
+    """The variance of the counts over a binomial's, if Pearson's test finds it larger and it is enough to matter."""
+    fit = model.fit
+    if not fit.is_binomial or not fit.df:
+        return None
+    ratio = fit.sse / fit.df
+    return ratio if ratio > _NOTABLE_DISPERSION and f_p_value(ratio, fit.df, np.inf) < alpha else None
 
 
 def large_residuals(fit: Fit) -> Bools:

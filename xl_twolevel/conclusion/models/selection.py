@@ -16,11 +16,13 @@ from ...experiment.contrasts import degrees_of_freedom
 from ...experiment.experiment import Experiment
 from ...experiment.model_terms import ModelTerm, Square, model_order, parse_model_terms
 from ...experiment.plan import Plan
+from ...experiment.shares import LOGIT, as_shares
 from ...stats.missing.completion import complete
 from ...stats.missing.lost_settings import run_list
 from ...stats.model.anova import Anova, anova
+from ...stats.model.covariates import Covariate, covariate_columns, covariates_of
 from ...stats.model.estimability import full_terms, separable
-from ...stats.model.fit import Fit, can_fit, fit
+from ...stats.model.fit import Fit, by_likelihood, can_fit, fit
 from ...stats.model.region import probed_factors
 from ...stats.noise import pure_error
 from ...stats.significance.f_tests import passing_f_tests
@@ -32,6 +34,7 @@ from .quadratic_terms import quadratic_terms, require_three_levels
 _MANY_EFFECTS = 127  # beyond this, the 5 % that pass ME by chance would swamp a model
 _LONGEST_WITH_PARENTS = 6
 _FEWEST_SPARE_DF = 2
+_FEWEST_EXACT = 4
 
 
 @dataclass(frozen=True)
@@ -156,7 +159,14 @@ def _from_data(experiment: Experiment, word: str, verdicts: Verdicts) -> Choice:
 
 
 def require_enough_results(experiment: Experiment) -> None:
-    """Refuse more missing results than a two-level design can estimate, or than any other's main effects can spare."""
+    """Refuse too many limits; and more gaps than two levels can estimate, or than other designs' main effects spare."""
+    exact, limits = int((~experiment.missing & ~experiment.at_limit).sum()), int(experiment.at_limit.sum())
+    if limits and exact < _FEWEST_EXACT:
+        raise fault(
+            f"Too few results of {short(experiment.untransformed or experiment.response)} are exact to tell anything: "
+            f"{limits:,} of the {limits + exact:,} are only limits. Measure over a wider range, or move the levels "
+            "so that more runs fall within it."
+        )
     if not experiment.missing.any():
         return
     if experiment.two_level:
@@ -177,11 +187,19 @@ def fit_model(
     sigma: float | None = None,
     verdicts: Verdicts | None = None,
     set_aside: Mapping[int, float] = {},
+    covariates: Sequence[Covariate] | None = None,
 ) -> Model:
-    """The model that a formula's or a report's `model` asks for. A report adds its verdicts and its bad runs."""
+    """The model that a formula's or a report's `model` asks for, by default with all the table's covariates.
+
+    A report adds its verdicts, its bad runs and the covariates that it has found to matter.
+    """
+    if experiment.tested is not None and not experiment.is_share:
+        experiment = experiment.as_plain_counts if sigma else as_shares(experiment).transformed(LOGIT)
     require_enough_results(experiment)
-    choice = _choose(experiment, model, sigma, verdicts)
-    result = fit(experiment, choice.terms, sigma, set_aside)
+    if covariates is None:
+        covariates = covariates_of(experiment, ~experiment.missing, with_drift=False)
+    choice = _choose(_adjusted(experiment, covariates), model, sigma, verdicts)
+    result = by_likelihood(fit(experiment, choice.terms, sigma, set_aside, covariates))
     tangled = [dropped.term for dropped in result.dropped if dropped.reason == "tangled"]
     if tangled and choice.basis == "given":
         raise TwoLevelError(
@@ -191,8 +209,21 @@ def fit_model(
     return Model(result, choice)
 
 
+def _adjusted(experiment: Experiment, covariates: Sequence[Covariate]) -> Experiment:
+    """For choosing terms by the classical tests: less what the covariates add beside the main effects."""
+    if not covariates:
+        return experiment
+    mains = fit(experiment, list(terms_up_to(1, range(len(experiment.factors)))), covariates=covariates)
+    shifts = covariate_columns(mains.covariates, experiment) @ mains.coefficients[mains.covariate_places]
+    return experiment.with_y(experiment.y - shifts)
+
+
 def concluded_model(
-    experiment: Experiment, terms: Sequence[ModelTerm], sigma: float | None, set_aside: Mapping[int, float]
+    experiment: Experiment,
+    terms: Sequence[ModelTerm],
+    sigma: float | None,
+    set_aside: Mapping[int, float],
+    covariates: Sequence[Covariate] = (),
 ) -> Model:
     """The terms that matter, and their factors' main effects as far as those leave the residual enough.
 
@@ -209,11 +240,11 @@ def concluded_model(
     others = [term for term in dict.fromkeys(offered) if term not in terms]
     extra = [term for term in separable(seen, [*terms, *others]) if term not in terms]
     curvature_df = int(seen.centre.any() and not any(isinstance(term, Square) for term in terms))
-    spare_df = len(seen.y) - max(len(seen.block_labels), 1) - curvature_df
+    spare_df = len(seen.y) - max(len(seen.block_labels), 1) - curvature_df - len(covariates)
     spare_df -= sum(degrees_of_freedom(term, seen.factors) for term in (*terms, *extra))
     carried = extra if probed or spare_df >= _FEWEST_SPARE_DF else []
     choice = Choice(tuple(sorted([*terms, *carried], key=model_order)), "conclusion")
-    return Model(fit(experiment, choice.terms, sigma, set_aside), choice)
+    return Model(by_likelihood(fit(experiment, choice.terms, sigma, set_aside, covariates)), choice)
 
 
 def names_the_conclusion(model: str, plan: Plan) -> bool:

@@ -110,7 +110,7 @@ def _direction(conclusion: Conclusion, polynomial: dict[Part, float], levels: di
     plan, advice = conclusion.recorded, conclusion.settings()
     direction = np.zeros(len(plan.factors))
     if any(isinstance(term, Square) for term in polynomial) and not isinstance(advice, str):
-        moving = [factor for factor in advice.factors("matters") if factor not in levels]
+        moving = [factor for factor in advice.factors("matters", "robust") if factor not in levels]
         if not region_of(plan, ~plan.missing).on_edge(advice.x, moving):
             raise TwoLevelError(
                 'The best settings are inside the tested region, so no path leads on. Ask for "confirm" runs.'

@@ -5,6 +5,7 @@ from typing import Literal
 
 import numpy as np
 
+from ...design.arrays import Floats
 from ...experiment.trials import Trial
 from ...stats.distributions import t_quantile
 from ..findings.findings import Expected, Findings
@@ -31,16 +32,23 @@ def confirmations(found: Findings, advice: Recommendation | str, alpha: float) -
 
 
 def _checked(found: Findings, trial: Trial, advice: Recommendation | str, alpha: float) -> Confirmation:
-    x, mean = trial.x, float(trial.y.mean())
-    expected = found.expected(x, alpha, len(trial.y))
+    x, mean = trial.x, trial.mean
+    expected = found.expected(x, alpha, len(trial.y), *_conditions(trial))
     as_advised = False
     if not isinstance(advice, str):
         as_advised = bool((np.delete(np.abs(x - advice.x), advice.unset) < _SAME_SETTING).all())
     tolerance = 1e-9 * abs(expected.value)
-    if expected.lower - tolerance <= mean <= expected.upper + tolerance:
+    sides = () if trial.censored is None else trial.censored  # with a limit among the results, so is their mean
+    if (1 in sides or expected.lower - tolerance <= mean) and (-1 in sides or mean <= expected.upper + tolerance):
         return Confirmation(trial, mean, expected, "agrees", as_advised)
     verdict: Verdict = "unclear" if _fits_some_block(found, trial, alpha) else "disagrees"
     return Confirmation(trial, mean, expected, verdict, as_advised)
+
+
+def _conditions(trial: Trial) -> tuple[Floats | None, float | None]:
+    """The covariates' means in these runs, and the mean number tested."""
+    measured = None if trial.measured is None else trial.measured.mean(axis=0)
+    return measured, None if trial.tested is None else float(trial.tested.mean())
 
 
 def _fits_some_block(found: Findings, trial: Trial, alpha: float) -> bool:
@@ -51,8 +59,11 @@ def _fits_some_block(found: Findings, trial: Trial, alpha: float) -> bool:
     blocks = found.posterior.joint.evidence.blocks.tolist()
     if len(blocks) < 2:
         return False
-    mean = np.array([trial.y.mean()])
-    in_each = [found.predictor.at(trial.x, len(trial.y), block) for block in blocks]
+    mean, (measured, parts) = np.array([trial.mean]), _conditions(trial)
+    in_each = [
+        found.posterior.forecast(found.predictor, trial.x, len(trial.y), block=block, measured=measured, parts=parts)
+        for block in blocks
+    ]
     below = [mixture.chance_below(mean)[0] for mixture in in_each]
     if max(below) > alpha / 2 and min(below) < 1 - alpha / 2:
         return True
@@ -60,6 +71,6 @@ def _fits_some_block(found: Findings, trial: Trial, alpha: float) -> bool:
     if test is None or test.p is None or test.p >= alpha:
         return False
     scale = found.posterior.scale
-    levels = scale.z_at(np.array([mixture.quantiles([0.5])[0] for mixture in in_each]))
+    levels = scale.z_at(np.array([mixture.median for mixture in in_each]))
     margin = t_quantile(alpha, len(blocks) - 1) * levels.std(ddof=1) * np.sqrt(1 + 1 / len(blocks))
     return bool(abs(scale.z_at(mean)[0] - levels.mean()) < margin)

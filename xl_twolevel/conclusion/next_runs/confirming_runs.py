@@ -6,12 +6,13 @@ import numpy as np
 
 from ...design.arrays import Floats
 from ...errors import TwoLevelError
+from ...experiment.trials import mean_settings
 from ...text import short
 from ..findings.findings import Expected
 from ..settings.recommendation import Recommendation
 from ..steps import Conclusion
 from .added_runs import AddedRuns
-from .next_step import CONFIRMING_RUNS
+from .next_step import confirming_count, confirming_noise
 from .possible_settings import rounded_setting
 
 _MOST_RUNS, _DIGITS = 30, 3
@@ -19,7 +20,7 @@ _MOST_RUNS, _DIGITS = 30, 3
 
 @dataclass(frozen=True, eq=False)
 class ConfirmingRuns(AddedRuns):
-    """Every run is at the same settings."""
+    """Every run is at the same settings, but for those of any noise factors."""
 
     expected: Expected  # for their mean
     free: tuple[int, ...]  # factors for which no level was recommended
@@ -43,9 +44,12 @@ def confirming_runs(conclusion: Conclusion, runs: int | None = None) -> Confirmi
     for place, factor in enumerate(experiment.factors):
         if factor.span:
             x[place] = rounded_setting(factor, float(x[place]), _DIGITS)
-    count = runs or CONFIRMING_RUNS
-    expected = conclusion.expected(x, conclusion.options.alpha, count)
-    return ConfirmingRuns("confirm", np.tile(x, (count, 1)), expected, tuple(advice.unset))
+    count, noise = runs or confirming_count(experiment), confirming_noise(experiment)
+    rows = np.tile(x, (count, 1))
+    rows[:, experiment.noise_factors[: noise.shape[1]]] = noise[np.arange(count) % len(noise)]
+    results = count * (len(experiment.factors[-1].codes) if experiment.outer_array else 1)
+    expected = conclusion.expected(mean_settings(experiment.factors, rows), conclusion.options.alpha, results)
+    return ConfirmingRuns("confirm", rows, expected, tuple(advice.factors("free", "hidden")))
 
 
 def _nearest_corner(conclusion: Conclusion, advice: Recommendation) -> Floats:

@@ -6,11 +6,14 @@ from typing import Literal
 import numpy as np
 
 from ...design.aliases import alias_chains
+from ...design.arrays import Floats
+from ...design.catalogue import best_fraction
 from ...design.foldover import separating_foldover
 from ...design.terms import Term
 from ...experiment.experiment import Experiment
 from ...experiment.trials import Kind
 from ...stats.missing.completion import complete
+from ...stats.model.over_noise import noise_conditions
 from ..findings.chosen_terms import ChosenTerms
 from ..findings.findings import Findings
 from ..settings.recommendation import Recommendation
@@ -90,6 +93,22 @@ def _missing_to_repeat(found: Findings, experiment: Experiment) -> int | None:
     return run
 
 
+def confirming_count(experiment: Experiment) -> int:
+    """How many confirming runs to make. With noise factors, they are enough to balance those."""
+    return (
+        len(confirming_noise(experiment)) if len(experiment.noise_factors) > experiment.outer_array else CONFIRMING_RUNS
+    )
+
+
+def confirming_noise(experiment: Experiment) -> Floats:
+    """Runs by the noise factors that have a column in the table: few, with each factor evenly at its levels."""
+    noise = experiment.noise_factors[: len(experiment.noise_factors) - experiment.outer_array]
+    if len(noise) > 2 and not set(noise) & set(experiment.categories):
+        return best_fraction(len(noise), 1 << len(noise).bit_length()).runs().astype(float)
+    conditions = noise_conditions(experiment, noise)
+    return np.tile(conditions, (2, 1)) if len(conditions) < CONFIRMING_RUNS else conditions
+
+
 def rival_pairs(terms: ChosenTerms) -> list[Pair]:
     """Each of the first named terms with each of its believable aliases."""
     return [
@@ -137,6 +156,7 @@ def _slope_leads_on(found: Findings, settings: Recommendation | str) -> bool:
     if not isinstance(settings.goal, str) and settings.reached:
         return False
     sizes, clear = found.sizes.effects, [each.term for each in found.terms.with_verdict("clear")]
+    clear = [term for term in clear if not set(term) <= set(found.recorded.noise_factors)]
     largest = max(clear, key=lambda term: abs(sizes.get(term, 0.0)), default=Term())
     return len(largest) == 1 and all(found.recorded.factors[factor].span for factor in largest)
 

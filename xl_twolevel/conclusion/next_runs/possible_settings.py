@@ -4,6 +4,7 @@ import math
 import re
 
 from ...errors import TwoLevelError
+from ...experiment.experiment import Experiment
 from ...experiment.factor import Factor
 from ...experiment.plan import Plan
 from ..steps import Conclusion
@@ -12,10 +13,12 @@ _PER_CENT = re.compile(r"%|per ?cent|\bpct\b", re.IGNORECASE)
 
 
 def adjustable_factors(plan: Plan) -> list[int]:
-    """Those that can be set between and beyond their levels.
+    """Those that can be set between and beyond their levels, in production too."""
+    return [place for place in _quantities(plan) if not plan.factors[place].noise]
 
-    A number that stayed at its levels in the centre points, such as machine 1 or 2, is taken for a category.
-    """
+
+def _quantities(plan: Plan) -> list[int]:
+    """A number that stayed at its levels in the centre points, such as machine 1 or 2, is taken for a category."""
     numeric = [place for place, factor in enumerate(plan.factors) if factor.span]
     if not plan.centre.any():
         return numeric
@@ -23,16 +26,23 @@ def adjustable_factors(plan: Plan) -> list[int]:
 
 
 def held_levels(conclusion: Conclusion) -> dict[int, float]:
-    """For each factor that cannot be adjusted, its best level; or its first, if none is better."""
+    """For each factor that cannot be adjusted, its best level, or its first if none is better; noise half way."""
     plan, advice = conclusion.recorded, conclusion.settings()
     if isinstance(advice, str):
         raise TwoLevelError(advice)
-    adjustable = adjustable_factors(plan)
-    return {
+    quantities = _quantities(plan)
+    levels = {
         place: float(min(factor.codes, key=lambda code: abs(code - advice.x[place])))
         for place, factor in enumerate(plan.factors)
-        if place not in adjustable
+        if place not in quantities
     }
+    averaged = [place for place in plan.noise_factors if place in quantities or is_across_columns(plan, place)]
+    return levels | dict.fromkeys(averaged, 0.0)
+
+
+def is_across_columns(experiment: Experiment, factor: int) -> bool:
+    """Whether this is the noise factor of an outer array, all of whose levels every row of the table meets."""
+    return experiment.outer_array and factor == len(experiment.factors) - 1
 
 
 def is_possible(factor: Factor, coded: float) -> bool:

@@ -15,6 +15,7 @@ from ...stats.model.optimum import Goal, Optimum, Surface, optimum
 from ...stats.model.region import axial_region, centred_factors
 from ..models.forecast import Caution, curvature_is_significant, forecast
 from ..models.selection import Model
+from .robust_settings import robust_optimum
 
 _NEAR_ENOUGH = 1 / 3  # of the way to the end of a run's range, which leaves a quarter of runs beyond the target
 
@@ -40,7 +41,7 @@ class BestSettings:
     @property
     def set_by_cost(self) -> frozenset[int]:
         """The factors that were measured and that the model does without."""
-        return self.free - self.hidden
+        return self.free - self.hidden - set(self.model.fit.experiment.noise_factors)
 
 
 def best_by_equation(model: Model, goal: Goal, alpha: float = 0.05) -> BestSettings:
@@ -49,6 +50,11 @@ def best_by_equation(model: Model, goal: Goal, alpha: float = 0.05) -> BestSetti
     Where the response bends, straight lines cannot place a target, so it is sought at the corners and the centre.
     """
     aim, bends = goal_on_scale(goal, model.fit.experiment), curvature_is_significant(model, alpha)
+    if model.fit.experiment.noise_factors:
+        sigma = float(np.sqrt((model.fit.variance or 0) / model.fit.weights.mean()))
+        return settings_at(
+            model, goal, alpha, robust_optimum(surface_of(model, bends), aim, model.fit.experiment, sigma, {})
+        )
     best = optimum(surface_of(model, bends), aim)
     if not best.at_centre or not isinstance(goal, str):
         return settings_at(model, goal, alpha, best)

@@ -8,6 +8,7 @@ import numpy as np
 from ...design.arrays import Floats
 from ...experiment.model_terms import Square
 from ...stats.model.desirability import DesirabilityFunction, Ramps
+from ...stats.model.over_noise import with_open_noise
 from ..models.forecast import forecast
 from ..steps import Conclusion
 from .joint_surface import JointSurface
@@ -117,6 +118,7 @@ def _predicted(
 def _prediction(conclusion: Conclusion, x: Floats, free: frozenset[int]) -> tuple[float, tuple[float, float] | None]:
     settings, alpha = x.copy(), conclusion.options.alpha
     settings[list(free)] = np.nan
+    settings = with_open_noise(conclusion.recorded, settings)
     if not conclusion.options.model:
         value, lower, upper = conclusion.expected(settings, alpha)
         return value, (lower, upper)

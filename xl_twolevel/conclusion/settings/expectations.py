@@ -7,7 +7,7 @@ import numpy as np
 from ...design.arrays import Floats
 from ...progress import progress
 from ...stats.model.region import axial_region
-from ..models.forecast import AT_LEVEL, is_part_way
+from ..models.forecast import AT_LEVEL, beyond_covariates, is_part_way
 from ..steps import Conclusion
 
 
@@ -20,25 +20,32 @@ class Expectation:
     mean_limits: tuple[float, float]  # for the long-run mean; on another scale, the long-run median
     outside: tuple[int, ...]  # the factors that are set beyond their tested range
     guesses_curvature: bool
+    unseen_covariates: tuple[str, ...]  # those given a value beyond any that the runs had
 
 
 def needed_factors(conclusion: Conclusion) -> set[int]:
     """The factors that a prediction cannot do without."""
-    return {factor for each in conclusion.terms.with_verdict("clear") for factor in each.term}
+    return {factor for each in conclusion.terms.with_verdict("clear") for factor in each.term}.difference(
+        conclusion.recorded.noise_factors
+    )
 
 
-def expectations(conclusion: Conclusion, x: Floats) -> list[Expectation]:
-    """For each row of coded settings. A factor that is NaN may be at either level."""
+def expectations(conclusion: Conclusion, x: Floats, measured: Floats) -> list[Expectation]:
+    """For each row of coded settings and of covariates. What is NaN may be at either level, or is at its mean."""
     plan, alpha = conclusion.recorded, conclusion.options.alpha
     tested = np.abs(plan.x[conclusion.posterior.joint.rows]).max(axis=0)
     region = axial_region(conclusion.model.fit.experiment, conclusion.model.fit.used)
     found = []
     for done, row in enumerate(x):
         progress("Predicting", done / len(x))
-        value, lower, upper = conclusion.expected(row, alpha)
-        _, mean_lower, mean_upper = conclusion.expected(row, alpha, runs=np.inf)
+        value, lower, upper = conclusion.expected(row, alpha, 1, measured[done])
+        _, mean_lower, mean_upper = conclusion.expected(row, alpha, np.inf, measured[done])
         beyond_runs = tuple(np.flatnonzero(np.abs(row) > np.maximum(tested, 1) + AT_LEVEL).tolist())
         outside = region.beyond(np.nan_to_num(row)) if region else beyond_runs
         guess = conclusion.bends and is_part_way(plan, row)
-        found.append(Expectation(value, (lower, upper), (mean_lower, mean_upper), outside, guess))
+        found.append(
+            Expectation(
+                value, (lower, upper), (mean_lower, mean_upper), outside, guess, beyond_covariates(plan, measured[done])
+            )
+        )
     return found

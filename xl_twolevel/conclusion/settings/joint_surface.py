@@ -1,8 +1,8 @@
 """Several responses over one region of settings, each by the equation of its own conclusion."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from ...stats.model.desirability import DesirabilityFunction, Ramps
 from ...stats.model.desirability_search import SearchSpace, most_desirable
 from ...stats.model.estimability import hidden_factors
 from ...stats.model.optimum import polynomial_values
+from ...stats.model.over_noise import OverNoise
 from ...stats.model.region import centred_factors, region_of
 from ..steps import Conclusion
 from .best_settings import labelled_factors, surface_of
@@ -21,20 +22,24 @@ _FAR = 1e6  # times the largest response: stands for the infinite end of an inve
 
 
 class JointSurface:
-    """The conclusions must be on one plan."""
+    """The conclusions must be on one plan, but for the noise factor that an outer array adds to some."""
 
     def __init__(self, conclusions: Sequence[Conclusion]) -> None:
         self.conclusions = conclusions
-        self.plan = conclusions[0].recorded
+        self.plan = max((each.recorded for each in conclusions), key=lambda plan: len(plan.factors))
         in_models = set().union(*(set(each.model.factors) | needed_factors(each) for each in conclusions))
-        self.hidden = hidden_factors(self.plan)  # these get no level, even if they are seen to interact
+        self.noise = frozenset(self.plan.noise_factors)
+        self.hidden = hidden_factors(self.plan) | self.noise  # these get no level, even if they are seen to interact
         self.used = sorted(in_models - self.hidden)
         # Centre points show that a response bends, but not in which factor. So these go to the centre only together.
-        self.centred = sorted({f for each in conclusions if each.bends for f in centred_factors(each.recorded)})
+        self.centred = sorted(
+            {f for each in conclusions if each.bends for f in centred_factors(each.recorded)} - self.noise
+        )
         self._in_no_model = set(range(len(self.plan.factors))) - in_models - self.hidden
 
         fits = [each.model.fit for each in conclusions]
         regions = [region_of(fit.experiment, fit.used) for fit in fits]  # they differ if one lost an axial run
+        regions = [region for region in regions if len(region.low) == len(self.plan.factors)]
         self.region = min(regions, key=lambda region: float((region.high - region.low).sum()))
         polynomials = [fit.polynomial for fit in fits]
         terms = list(dict.fromkeys(term for polynomial in polynomials for term in polynomial))
@@ -67,13 +72,34 @@ class JointSurface:
 
     def values(self, x: Floats, at_centre: bool = False) -> Floats:
         """From points by coded factors to points by responses, in their own units."""
-        values = self._equations(x)
+        return self._in_own_units(self._equations(x), at_centre)
+
+    def _in_own_units(self, values: Floats, at_centre: bool) -> Floats:
         if at_centre:
             values += self._bulges
         for place, conclusion in enumerate(self.conclusions):
             if transform := conclusion.model.fit.experiment.transform:
                 values[:, place] = transform.back(values[:, place])
         return np.minimum(np.maximum(values, self._least), self._most)
+
+    @cached_property
+    def _over_noise(self) -> list[OverNoise]:
+        return [
+            OverNoise(each.model.fit.polynomial, each.recorded, 0.0, len(self.plan.factors))
+            for each in self.conclusions
+        ]
+
+    def _worse_ends(self, x: Floats, at_centre: bool, functions: dict[int, DesirabilityFunction]) -> Floats:
+        """Of each response's range over the noise factors, the end that meets its goal less well."""
+        ends = np.stack([each.ends(x) for each in self._over_noise], axis=2)
+        low, high = np.sort([self._in_own_units(ends[:, side], at_centre) for side in (0, 1)], axis=0)
+        worse = low.copy()
+        for place, function in functions.items():
+            least, target, most = function.low, function.target, function.high
+            short = (target - low[:, place]) / (target - least) if least is not None and least < target else -np.inf
+            over = (high[:, place] - target) / (most - target) if most is not None and most > target else -np.inf
+            worse[:, place] = np.where(over > short, high[:, place], low[:, place])
+        return np.asarray(worse)
 
     def at_centre(self, x: Floats) -> bool:
         """Whether this is the centre of a response that bends."""
@@ -84,14 +110,26 @@ class JointSurface:
         return np.asarray(self.values(x[None], self.at_centre(x))[0])
 
     def best(self, functions: dict[int, DesirabilityFunction]) -> Floats:
-        """The most desirable settings for these responses."""
+        """The most desirable settings for these responses.
+
+        With noise factors each is judged at the worse end of its range, so long as that leaves the means acceptable.
+        """
         ramps, places = Ramps(list(functions.values())), list(functions)
 
-        def search(space: SearchSpace, at_centre: bool) -> Floats:
-            return most_desirable(lambda x: self.values(x, at_centre)[:, places], ramps, space)
+        def best_by(values: Callable[[Floats, bool], Floats]) -> Floats:
+            def search(space: SearchSpace, at_centre: bool) -> Floats:
+                return most_desirable(lambda x: values(x, at_centre)[:, places], ramps, space)
 
-        found = [search(space, at_centre) for space, at_centre in self._spaces()]
-        return max(found, key=lambda x: round(float(ramps.merit(self.value_at(x)[None, places])[0]), 9))
+            found = [search(space, at_centre) for space, at_centre in self._spaces()]
+            return max(
+                found, key=lambda x: round(float(ramps.merit(values(x[None], self.at_centre(x))[:, places])[0]), 9)
+            )
+
+        if self.noise:
+            robust = best_by(partial(self._worse_ends, functions=functions))
+            if ramps.merit(self.value_at(robust)[None, places])[0] > 0:
+                return robust
+        return best_by(self.values)
 
     def _spaces(self) -> list[tuple[SearchSpace, bool]]:
         """The whole cube; or, if a response bends, the corners and then the centre."""

@@ -38,8 +38,8 @@ def unfitted_slopes(found: Findings) -> dict[Part, float]:
     A transformation that suits the signal but not the noise lets a few runs decide, so the recorded scale has a say.
     """
     fit, transform = found.model.fit, found.model.fit.experiment.transform
-    residual = fit.residual / found.posterior.scale.unit
-    if transform:
+    residual = fit.weighted_residual / found.posterior.scale.unit
+    if transform and fit.experiment.is_exact:
         y, fitted = transform.back(fit.y), transform.back(fit.y - fit.residual)
         residual = (residual + (y - fitted.clip(y.min(), y.max())) / (np.ptp(y) or 1)) / 2
     factors = fit.experiment.factors

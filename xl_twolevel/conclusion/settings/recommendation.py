@@ -10,17 +10,19 @@ from typing import Literal
 import numpy as np
 
 from ...design.arrays import Floats
-from ...experiment.contrasts import Part
-from ...experiment.model_terms import Square
+from ...experiment.contrasts import Part, whole_term
+from ...experiment.model_terms import Square, contrast_of
 from ...stats import tuning
 from ...stats.model.estimability import hidden_factors
 from ...stats.model.optimum import Goal, Optimum, Surface, held, optimum
 from ..findings.findings import Findings
 from .best_settings import goal_on_scale, is_met, settings_at, surface_of
 from .level_costs import LevelCost, level_costs, loss, unfitted_rise, unfitted_slopes
+from .robust_settings import robust_optimum
+from .robustness import Robustness, robustness
 
-Reason = Literal["matters", "better bet", "quieter", "centre", "free", "hidden"]
-_UNSET: tuple[Reason, ...] = ("free", "hidden")  # the reasons for which a factor may be at either level
+Reason = Literal["matters", "better bet", "quieter", "robust", "centre", "free", "hidden", "noise"]
+_UNSET: tuple[Reason, ...] = ("free", "hidden", "noise")  # the reasons for which a factor may be at either level
 _NEGLIGIBLE = 0.002  # sigmas, for an interaction's coefficient
 _PLAIN = 2.0  # standard errors
 _MOST_INTERACTING = 14  # factors; the search for the best corner doubles with each
@@ -32,14 +34,15 @@ class Recommendation:
 
     goal: Goal
     alpha: float
-    x: Floats  # coded: each factor's best level, a free one's too; 0 for one that the blocks hide
+    x: Floats  # coded: each factor's best level, a free one's too; 0 for noise, or if the blocks hide it
     reasons: tuple[Reason, ...]  # why each factor should be at that level, or need not be
-    costs: dict[int, LevelCost]  # for all but those that are hidden or at the centre
+    costs: dict[int, LevelCost]  # for all but those that are noise, hidden or at the centre
     reached: bool  # False when a target cannot be promised
     predicted: float
     limits: tuple[float, float] | None  # for one confirming run
     tried: bool  # some sound run was made at these settings, but for those of the free factors
     steadier: float | None = None  # if they are the noisy ones: the prediction at the quiet level, if it differs
+    robustness: Robustness | None = None  # if there are noise factors
 
     def factors(self, *reasons: Reason) -> list[int]:
         """The factors that have one of these reasons."""
@@ -53,7 +56,7 @@ class Recommendation:
 
 def recommend(found: Findings, goal: Goal, alpha: float) -> Recommendation:
     """A factor is free only if its other level is shown to cost little."""
-    # 1. The best level of every factor. In `x`, one that the blocks hide is NaN, for either level.
+    # 1. The best level of every factor. In `x`, a noise factor or one that the blocks hide is NaN, for either level.
     best, x = _best_levels(found, goal, {})
 
     # 2. A factor that adds scatter goes to its quiet level, unless that is plainly worse. Then the trade is offered.
@@ -82,7 +85,13 @@ def recommend(found: Findings, goal: Goal, alpha: float) -> Recommendation:
     movable = [factor for factor in np.flatnonzero(~np.isnan(x)).tolist() if factor not in centred]
     costs = level_costs(found, goal, alpha, x, predicted, movable)
 
+    robust = robustness(found, np.nan_to_num(x)) if found.recorded.noise_factors else None
+
     def reason_for(factor: int) -> Reason:
+        if found.recorded.factors[factor].noise:
+            return "noise"
+        if robust and factor in robust.steadying and factor in costs:
+            return "robust"
         if factor not in costs:
             return "hidden" if np.isnan(x[factor]) else "centre"
         if factor == quieter:
@@ -96,7 +105,7 @@ def recommend(found: Findings, goal: Goal, alpha: float) -> Recommendation:
 
     tried = _was_tried(found, x, reasons)
     return Recommendation(
-        goal, alpha, np.nan_to_num(x), reasons, costs, bool(reached), predicted, limits, tried, steadier
+        goal, alpha, np.nan_to_num(x), reasons, costs, bool(reached), predicted, limits, tried, steadier, robust
     )
 
 
@@ -118,6 +127,8 @@ def equation_optimum(found: Findings, goal: Goal, levels: dict[int, float]) -> O
 def _best_levels(found: Findings, goal: Goal, levels: dict[int, float]) -> tuple[Optimum, Floats]:
     """The equation's best point; and the same with a level for every other factor, or NaN if the blocks hide it."""
     hidden, factors = hidden_factors(found.recorded), found.recorded.factors
+    if found.recorded.noise_factors:
+        return _robust_levels(found, goal, dict.fromkeys(hidden.difference(found.recorded.noise_factors), 0.0) | levels)
     best = equation_optimum(found, goal, dict.fromkeys(hidden, 0.0) | levels)
     x, rest = best.x.copy(), sorted(best.free - hidden)
     surface = _expected_surface(found, {factor: x[factor] for factor in range(len(x)) if factor not in rest})
@@ -132,6 +143,43 @@ def _best_levels(found: Findings, goal: Goal, levels: dict[int, float]) -> tuple
                 factors[factor].codes, key=lambda level: abs(surface.value(at + level * step) - aim)
             )
     x[list(hidden)] = np.nan
+    return best, x
+
+
+def _robust_levels(found: Findings, goal: Goal, levels: dict[int, float]) -> tuple[Optimum, Floats]:
+    """The same where there are noise factors.
+
+    The equation sets its own factors. For the others, each term that it lacks adds its posterior mean.
+    """
+    plan, fit, unit = found.recorded, found.model.fit, found.posterior.scale.unit
+    surface, sigma = surface_of(found.model, found.bends), found.predictor.noise * abs(unit)
+    aim = goal
+    if (
+        not isinstance(goal, str)
+        and fit.experiment.transform
+        and not fit.experiment.transform.allows(np.array([goal]))[0]
+    ):
+        aim = "max" if goal > 0 else "min"  # the target lies beyond an end of the scale
+    aim = goal_on_scale(aim, fit.experiment)
+    best = robust_optimum(surface, aim, plan, sigma, levels)
+    if isinstance(aim, str) != isinstance(goal, str):
+        best = replace(best, miss=np.inf)
+    fitted = {contrast_of(term, plan) for term in fit.terms}
+    lacking: dict[Part, float] = {
+        part: unit * mean
+        for part, mean in found.predictor.mean_surface().items()
+        if part and contrast_of(whole_term(part), plan) not in fitted and not isinstance(part, Square)
+    }
+    rest = best.free.difference(plan.noise_factors, levels)
+    settled = {
+        factor: float(best.x[factor])
+        for factor in range(len(best.x))
+        if not plan.factors[factor].noise and factor not in rest
+    }
+    wider = Surface({**surface.polynomial, **lacking}, len(best.x), range(len(best.x)))
+    x = robust_optimum(wider, aim, plan, sigma, settled).x
+    x[list(rest)] = [x[factor] or plan.factors[factor].codes[0] for factor in rest]
+    x[[*plan.noise_factors, *hidden_factors(plan)]] = np.nan
     return best, x
 
 

@@ -1,6 +1,7 @@
 """Match the roles that the user has chosen to the table's columns."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 from ...errors import fault
 from ...text import short, some
@@ -27,6 +28,9 @@ def with_choices(columns: list[Column], choices: Mapping[str, str], response: st
         own = [column for column in chosen.values() if column.chosen is several]
         if len(own) == 1 and 0 < 2 * len(own[0].counts) <= len(own[0].rows):
             chosen[own[0].index] = own[0].given(numbering)  # one column of 1, 2, 3 cannot hold the replicates
+    outer = [column for column in chosen.values() if column.noise and _holds_results(column)]
+    if len(outer) > 1:  # the noise factor's levels are these columns
+        chosen |= {column.index: replace(column, chosen=Role.RESPONSE) for column in outer}
     for role in _ONE_AT_MOST:
         labels = [column.label for column in chosen.values() if column.chosen is role]
         if len(labels) > 1:
@@ -34,6 +38,10 @@ def with_choices(columns: list[Column], choices: Mapping[str, str], response: st
     if named := _named_response(columns, response):
         chosen[named.index] = named.given(Role.RESPONSE)
     return list(chosen.values())
+
+
+def _holds_results(column: Column) -> bool:
+    return column.is_empty or (column.numeric and len(column.counts) > max(3, min(column.filled // 3, 5)))
 
 
 def _named_response(columns: list[Column], response: str | None) -> Column | None:

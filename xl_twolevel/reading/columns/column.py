@@ -12,13 +12,27 @@ from ...design.arrays import Floats, Ints
 from ...errors import TwoLevelError, fault
 from ...text import capital, short
 from ..grid import Grid, marks_in
-from ..heading_words import Says
+from ..heading_words import VERDICTS, Says
 from ..layout.headers import heading, without_unit
 from ..layout.run_rows import pick
 from ..levels import CODED
 from ..role_names import Role, role_called
 from ..tally import Tally, tally
-from ..values import CLOCK, DATE, UNCALCULATED, WITH_SPREAD, Broken, Measure, Value, is_missing, quoted, shown
+from ..values import (
+    ABOVE,
+    BELOW,
+    CLOCK,
+    DATE,
+    UNCALCULATED,
+    WITH_SPREAD,
+    Broken,
+    Measure,
+    Value,
+    is_missing,
+    limit_side,
+    quoted,
+    shown,
+)
 
 LARGEST = 1e100  # sums of squares, and their squares, must not overflow
 
@@ -33,10 +47,11 @@ class Column:
     values: Sequence[Value]
     name: str = ""
     says: frozenset[Says] = frozenset()
-    low: str | None = None  # this and the next three are what the user said of it
+    low: str | None = None  # this and the next four are what the user said of it
     bounds: str | None = None
     chosen: Role | None = None
     hard: bool = False
+    noise: bool = False
     notes: tuple[str, ...] = ()  # shown only if the column is used
     doubt: TwoLevelError | None = None  # a number that reads two ways; raised only if it is used
 
@@ -53,8 +68,9 @@ class Column:
 
     def given(self, role: Role) -> Column:
         """With the user's word for its role."""
-        hard = role is Role.HARD_FACTOR
-        return replace(self, chosen=Role.FACTOR if hard else role, hard=hard)
+        noise = role is Role.NOISE_FACTOR
+        hard = role is Role.HARD_FACTOR or (noise and self.hard)
+        return replace(self, chosen=Role.FACTOR if hard or noise else role, hard=hard, noise=noise)
 
     def over(self, rows: Sequence[int]) -> Column:
         """The same column over other rows."""
@@ -147,6 +163,19 @@ class Column:
         return Measure in self.types and all(
             is_missing(value) or (isinstance(value, Measure) and value.unit == CLOCK) for value in self.counts
         )
+
+    @cached_property
+    def has_limits(self) -> bool:
+        """Whether some of it is such as `<0.5`."""
+        return Measure in self.types and any(map(limit_side, self.counts))
+
+    @cached_property
+    def holds_verdicts(self) -> bool:
+        """Whether all but a slip or so of what it holds is words such as OK and NOK."""
+        if self.numeric:
+            return False
+        words = {shown(level).casefold(): count for level, count in self.counts.items() if not is_missing(level)}
+        return 10 * sum(count for word, count in words.items() if VERDICTS.fullmatch(word)) > 9 * sum(words.values())
 
     @cached_property
     def is_whole(self) -> bool:
@@ -256,6 +285,7 @@ def _without_units(column: Column) -> Column:
         values = [v.size if isinstance(v, Measure) and v.unit == WITH_SPREAD else v for v in values]
         notes += (f"In {column.label}, only the number before each ± was used, as in {quoted(example)}.",)
     units = {v.unit if isinstance(v, Measure) else "" for v in set(values) if isinstance(v, Measure | float)}
+    units -= {BELOW, ABOVE}
     if len(units) == 1 and not units & {CLOCK, DATE}:
-        values = [v.size if isinstance(v, Measure) else v for v in values]
+        values = [v.size if isinstance(v, Measure) and not limit_side(v) else v for v in values]
     return replace(column, values=values, notes=notes)

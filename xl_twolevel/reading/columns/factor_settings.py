@@ -1,7 +1,7 @@
 """From factor columns, labels or standard order to named factors and their coded settings."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import count
 from typing import Any, NamedTuple
 
@@ -47,7 +47,8 @@ class Setting:
         """The finished factor, with its levels as numbers if all are."""
         numbers = [level + 0 for level in self.levels if isinstance(level, float)]  # adding 0 turns -0.0 into 0.0
         levels = tuple(numbers) if len(numbers) == len(self.levels) else tuple(map(shown, self.levels))
-        return Factor.category(self.name, levels) if len(levels) > 2 else Factor(self.name, levels[0], levels[1])
+        factor = Factor.category(self.name, levels) if len(levels) > 2 else Factor(self.name, levels[0], levels[1])
+        return replace(factor, noise=True) if self.column and self.column.noise else factor
 
     def flip(self) -> None:
         """Swap low and high."""
@@ -88,6 +89,11 @@ def read_settings(roles: Roles, taken: set[str], runs: int, low: Mapping[str, An
         raise fault(f"Two factors are both called {short(twice)}. Give each column its own heading.")
     if on_grid or any(len(setting.levels) > 2 for setting in settings):
         _require_main_effects(settings)
+    if all(setting.factor.noise for setting in settings):
+        raise fault(
+            f"{some(list(map(short, names)))} {'are all noise factors' if len(names) > 1 else 'is a noise factor'}, so "
+            "nothing is left to set. Give the role factor to those that production can control."
+        )
     for name, level in low.items():
         settings[_factor_called(str(name), names)].set_low(level)
     roles.notes += _alphabet_notes([setting for setting in settings if setting.guessed])

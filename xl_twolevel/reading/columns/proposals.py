@@ -45,11 +45,16 @@ def propose(column: Column, table: TableFacts) -> list[Candidate]:
     """A role that the user gave, or that the heading leaves no doubt of, is the only candidate."""
     if plain := plain_role(column, table):
         return [plain]
+    if counts := table.counts.get(column):
+        reason = f"is the number tested, of which {some([each.label for each in counts], 3)} counts some"
+        return [Candidate(Role.TRIALS, reason, is_guess=True)]
     if len(column.counts) == 1 and column.filled == table.runs and Broken not in column.types:
         constant = [Candidate(Role.IGNORED, "never changes")]
         return [*constant, Candidate(Role.RESPONSE, score=-3)] if column.numeric else constant
     pattern = table.patterns.get(column)
     candidates = [*_as_result(column, table), *_as_run_number(column, table), *_as_worked_out(column, table)]
+    if Says.AMBIENT in column.says and column.numeric and column in table.results:
+        candidates.append(Candidate(Role.COVARIATE, "seems to be measured and not set", 3, is_guess=True))
     if pattern:
         factor = _as_factor(column, pattern, table)
         candidates += [factor, *_as_copy(column, table, factor.score)]
@@ -120,7 +125,17 @@ def _heading_score(column: Column, table: TableFacts) -> float:
 
 
 def _as_result(column: Column, table: TableFacts) -> Iterator[Candidate]:
+    if (
+        column.holds_verdicts
+        and not table.results
+        and not any(other.is_empty and other.name for other in table.columns)
+    ):
+        score = -2 + max(_heading_score(column, table), 3.0 * (Says.COUNT in column.says))
+        yield Candidate(Role.RESPONSE, "says whether each part passed", score, is_guess=True)
     if not column.numeric and not column.holds_times:
+        return
+    if any(column in counts for counts in table.counts.values()) or (column.has_limits and len(column.counts) > 3):
+        yield Candidate(Role.RESPONSE, score=6)
         return
     pattern, distinct = Pattern(column), len(column.sizes)
     if column not in table.patterns or column in table.measured:

@@ -1,24 +1,40 @@
 """Response columns as numbers: alone, as replicates side by side, or as duplicate measurements."""
 
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import chain, count
+from typing import NamedTuple
 
 import numpy as np
 
-from ...design.arrays import Floats, Ints
+from ...design.arrays import Bools, Floats, Ints
 from ...errors import fault
 from ...text import counted, short, some
+from ..heading_words import FAILED, PASSED, UNDETECTED
 from ..layout.headers import Repeat, is_summary, repeat
 from ..remarks import Caution
 from ..role_names import Role
-from ..values import Measure, is_missing, quoted
+from ..values import Measure, Value, is_missing, limit_side, quoted, shown
 from .column import LARGEST, Column
+from .counts import checked_counts, paired_with_trials
 from .replicate_columns import likely_replicates, series_stem, stem_and_number
 from .sorted_columns import Roles
 
 _BOUNDS = re.compile(r"([-+]?\d+(?:\.\d+)?)? *(?:\.\.|to) *([-+]?\d+(?:\.\d+)?)?")
+
+
+class Results(NamedTuple):
+    """Each is runs by a response's columns, as in an `Experiment`; but `measured` is runs by covariates."""
+
+    y: Floats  # NaN where there is no result
+    tested: Floats | None = None
+    censored: Ints | None = None
+    measured: Floats | None = None
+
+    def of_rows(self, rows: Bools) -> "Results":
+        """Only the marked runs."""
+        return Results._make(None if each is None else each[rows] for each in self)
 
 
 @dataclass
@@ -29,10 +45,57 @@ class Response:
     columns: list[Column]
     duplicate: bool = False
     copy: bool = False  # one of several columns that look like replicates
+    tested: Column | None = None  # if it is a count out of so many
+    covariates: list[Column] = field(default_factory=list)
+    counted: str = ""  # if each row is one part: the result that counts, as in `OK`
 
-    def values(self) -> Floats:
-        """Runs by columns, with NaN where there is no result."""
-        return np.ascontiguousarray(np.array([_numbers(column) for column in self.columns]).T)
+    def over(self, columns: list[Column], rows: Sequence[int]) -> "Response":
+        """The same response in added rows, whose own columns are given."""
+        covariates = [column.over(rows) for column in self.covariates]
+        return replace(self, columns=columns, tested=self.tested and self.tested.over(rows), covariates=covariates)
+
+    def results(self, excluded: Sequence[int] = ()) -> Results:
+        """Its numbers, once checked. The `excluded` runs have none."""
+        y = np.ascontiguousarray(np.array([self._of_column(column) for column in self.columns]).T)
+        y[list(excluded)] = np.nan
+        tested = censored = measured = None
+        if self.tested:
+            totals = _numbers(self.tested)
+            y = np.column_stack(
+                [checked_counts(c, own, self.tested, totals) for c, own in zip(self.columns, y.T, strict=True)]
+            )
+            tested = np.repeat(totals[:, None], y.shape[1], axis=1)
+        elif self.counted:
+            tested = np.ones(y.shape)
+        elif any(column.has_limits for column in self.columns):
+            censored = np.array([list(map(limit_side, column.values)) for column in self.columns]).T
+        if self.covariates:
+            measured = np.column_stack([_measurements(column, y) for column in self.covariates])
+        return Results(y, tested, censored, measured)
+
+    def _of_column(self, column: Column) -> Floats:
+        if not self.counted or column.numeric or column.is_empty:
+            y = _numbers(column, with_limits=not self.tested and not self.counted)
+            wrong = np.flatnonzero(~np.isin(y, (0, 1)) & ~np.isnan(y)).tolist() if self.counted else []
+        else:
+            words = [shown(value).casefold() for value in column.values]
+            y = np.array(
+                [1.0 if PASSED.fullmatch(word) else 0.0 if FAILED.fullmatch(word) else np.nan for word in words]
+            )
+            wrong = [run for run in np.flatnonzero(np.isnan(y)).tolist() if not is_missing(column.values[run])]
+        if wrong:
+            raise column.broken(wrong[0]) or fault(
+                f"{column.cell(wrong[0])} holds {quoted(column.values[wrong[0]])}, which does not say whether the part "
+                "passed. Spell it as the others are, or clear the cell if it has no result."
+            )
+        return y
+
+    @property
+    def share_of(self) -> str:
+        """What its share is, in words; empty unless it is a count."""
+        if self.tested:
+            return f"{self.name} out of {self.tested.name or 'the number tested'}"
+        return self.counted and f"the rows in which {self.name} is {self.counted}"
 
     def bounds(self) -> tuple[float, float] | None:
         """What a mark such as [bounds=0..100] says. An end that it leaves out is infinite."""
@@ -88,7 +151,31 @@ def group_responses(roles: Roles, taken: set[str], duplicates: bool) -> list[Res
         response.duplicate &= len(response.columns) > 1
         response.name = response.name or ("" if response.duplicate else response.columns[0].name)
     _check_distinct([response.name for response in responses])
+    _add_companions(responses, roles)
     return responses
+
+
+def _add_companions(responses: list[Response], roles: Roles) -> None:
+    """Give each response the covariates; and say of each count what it is out of."""
+    pairs = paired_with_trials(roles.responses, roles.trials)
+    for response in responses:
+        response.covariates = roles.covariates
+        response.tested = next((pairs[column] for column in response.columns if column in pairs), None)
+        if response.tested:
+            for column in response.columns:
+                roles.take(column, roles.taken[column.index][0], f"response: a count out of {response.tested.label}")
+        elif not response.duplicate and response.columns[0].bounds is None:
+            response.counted = _result_that_counts(response.columns)
+
+
+def _result_that_counts(columns: list[Column]) -> str:
+    """Empty unless each cell says whether one part passed."""
+    if all(column.sizes and set(column.sizes) <= {0, 1} and not column.has_limits for column in columns):
+        return "1" if {size for column in columns for size in column.sizes} == {0, 1} else ""
+    if not any(column.holds_verdicts for column in columns):
+        return ""
+    words = (shown(level) for column in columns for level in column.counts)
+    return next((word for word in words if PASSED.fullmatch(word.casefold())), "a pass")
 
 
 def _repeats(columns: list[Column], duplicates: bool) -> dict[Column, Repeat]:
@@ -116,7 +203,7 @@ def pooled_responses(responses: list[Response], roles: Roles, taken: set[str], n
 
     Columns of which the table has the mean are such a set, whatever they look like.
     """
-    singles = [response.columns[0] for response in responses if len(response.columns) == 1]
+    singles = [response.columns[0] for response in responses if len(response.columns) == 1 and not response.copy]
     averaged = [list(sources) for sources in roles.means.values() if set(sources) <= set(singles)]
     groups = [(series_stem(group) or "", group) for group in averaged]
     groups += likely_replicates([column for column in singles if not any(column in group for group in averaged)])
@@ -131,7 +218,8 @@ def pooled_responses(responses: list[Response], roles: Roles, taken: set[str], n
             name = stem or "Y"
             if name.casefold() in map(str.casefold, taken):
                 name += " pooled"
-            pooled.append(Response(name, group))
+            first = next(response for response in responses if response.columns[0] is group[0])
+            pooled.append(replace(first, name=name, columns=group, copy=False))
             result = f"go by {short(name)}, which pools them"
         keys = ",".join(column.name or column.where for column in group)
         option = f'--role "{keys}=replicate"' if len(keys) <= 40 else "--role"
@@ -164,18 +252,31 @@ def _check_distinct(names: list[str]) -> None:
         )
 
 
-def _numbers(column: Column) -> Floats:
+def _measurements(covariate: Column, y: Floats) -> Floats:
+    """A run that has a result needs one."""
+    values = _numbers(covariate)
+    for run in np.flatnonzero(np.isnan(values) & ~np.isnan(y).all(axis=1)).tolist():
+        raise fault(
+            f"{covariate.cell(run)} is blank, and a covariate is needed for every run that has a result. Enter it, or "
+            f"its usual value if it was not measured; or head the column {short(covariate.name, 20)} [role=ignored]."
+        )
+    return values
+
+
+def _numbers(column: Column, *, with_limits: bool = False) -> Floats:
     if column.doubt:
         raise column.doubt
     values = column.values
     if column.types != {float}:
         if column.holds_times:
             values = [v.size if isinstance(v, Measure) else v for v in values]
+        if with_limits and column.has_limits:
+            values = [v.size if isinstance(v, Measure) and limit_side(v) else v for v in values]
         faulty = [run for run, value in enumerate(values) if type(value) is not float and not is_missing(value)]
         if faulty:
             raise column.broken(faulty[0]) or fault(
                 f"{column.cell(faulty[0])} holds {quoted(values[faulty[0]])}, which is not a plain number. "
-                "Type the number alone, or clear the cell if the run has no result."
+                + _cure(values[faulty[0]], with_limits)
             )
         values = [value if type(value) is float else np.nan for value in values]
     y = np.array(values, dtype=float)
@@ -184,6 +285,14 @@ def _numbers(column: Column) -> Floats:
         run = int(np.nanargmax(np.abs(y)))
         raise fault(f"{column.cell(run)} holds {y[run]:g}, too extreme to calculate with. Rescale the response.")
     return y
+
+
+def _cure(value: Value, with_limits: bool) -> str:
+    if not with_limits:
+        return "Type the number alone."
+    if UNDETECTED.fullmatch(shown(value).casefold()):
+        return "Type the limit that the result lay beyond, as in <0.5 or >1000."
+    return "Type the number alone, or clear the cell if the run has no result."
 
 
 def summary_names(name: str) -> tuple[str, str]:

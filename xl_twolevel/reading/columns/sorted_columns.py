@@ -15,7 +15,16 @@ from .table_facts import TableFacts
 
 _CLOSE = 3.0  # a runner-up within this log score, one in twenty, is a doubt that the user is told of
 _LARGE_F = 15  # with 8 settings, chance gives this less than once in 100 tables
-_LISTED = (Role.FACTOR, Role.RESPONSE, Role.RUN_LABELS, Role.DUMMY, Role.EXCLUSION, Role.IGNORED)
+_LISTED = (
+    Role.FACTOR,
+    Role.RESPONSE,
+    Role.RUN_LABELS,
+    Role.DUMMY,
+    Role.EXCLUSION,
+    Role.IGNORED,
+    Role.TRIALS,
+    Role.COVARIATE,
+)
 _UNUSED = (Role.IGNORED, Role.RUN_NUMBER, Role.REPLICATE_NUMBER, Role.STANDARD_ORDER, Role.RUN_ORDER)
 
 
@@ -28,6 +37,8 @@ class Roles:
     responses: list[Column] = field(default_factory=list)
     special: dict[Role, Column] = field(default_factory=dict)  # the block, the run order and so on
     labels: list[Column] = field(default_factory=list)  # each spells out several settings
+    trials: list[Column] = field(default_factory=list)
+    covariates: list[Column] = field(default_factory=list)
     dummies: list[Column] = field(default_factory=list)
     coded: dict[int, Column] = field(default_factory=dict)  # by a factor's place: the column that is its coded form
     means: dict[Column, tuple[Column, ...]] = field(default_factory=dict)  # and the results that each is the mean of
@@ -50,7 +61,8 @@ def assign_roles(columns: list[Column]) -> Roles:
             raise candidate.fault
         _place(roles, column, candidate, table)
     roles.factors.sort(key=lambda pattern: pattern.column.index)
-    roles.responses.sort(key=lambda column: column.index)
+    for some_columns in (roles.responses, roles.covariates):
+        some_columns.sort(key=lambda column: column.index)
     roles.notes += [*_guesses(weighed, table), *_cautions(roles, weighed, table)]
     return roles
 
@@ -58,6 +70,7 @@ def assign_roles(columns: list[Column]) -> Roles:
 def _place(roles: Roles, column: Column, candidate: Candidate, table: TableFacts) -> None:
     role = candidate.role
     lists = {Role.RESPONSE: roles.responses, Role.RUN_LABELS: roles.labels, Role.DUMMY: roles.dummies}
+    lists |= {Role.TRIALS: roles.trials, Role.COVARIATE: roles.covariates}
     if role not in _LISTED and roles.special.setdefault(role, column) is not column:
         roles.take(column, Role.IGNORED, f"a second {role}")
     elif role is not Role.IGNORED:
@@ -100,6 +113,8 @@ def _guesses(weighed: Weighed, table: TableFacts) -> list[Guess]:
             other = Role.FACTOR if column in table.patterns and column not in table.results else Role.RESPONSE
             if rival and matters and (loss < _CLOSE or rival.role in (Role.FACTOR, Role.RESPONSE)):
                 other = rival.role
+            if candidate.role is Role.TRIALS:
+                other = Role.IGNORED
             if other is candidate.role or other not in CHOICES:
                 other = Role.IGNORED
             stories[candidate.role, candidate.reason, other].append(column)
@@ -121,12 +136,12 @@ def _measured_guess(aimed: list[Column]) -> Guess:
 def _guess(columns: list[Column], role: Role, reason: str, other: Role) -> Guess:
     several, names = len(columns) > 1, some([column.label for column in columns], 6)
     subject = f"each of {names}" if several else names
-    taken = "left out" if role is Role.IGNORED else f"taken as a {role}"
+    taken = {Role.IGNORED: "left out", Role.TRIALS: "given the role trials"}.get(role, f"taken as a {role}")
     said = f"{subject} {reason}, and was {taken}." if reason else f"{subject} was {taken}."
     brief = f"{subject} {reason}" if reason else f"{subject} is a {role}"
     if not reason and other is not Role.IGNORED:
         brief += f" and not a {other}"
-    elif reason and role not in (Role.RUN_NUMBER, Role.REPLICATE_NUMBER, Role.DUMMY):
+    elif reason and role not in (Role.RUN_NUMBER, Role.REPLICATE_NUMBER, Role.DUMMY, Role.TRIALS):
         brief += " and was left out" if role is Role.IGNORED else f" and is a {role}"
     instead = "no part of the experiment" if other is Role.IGNORED else f"a {other}"
     cure = f"If {'one' if several else 'it'} is {instead}, head it {short(columns[0].name)} [role={other}]."

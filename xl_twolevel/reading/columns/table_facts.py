@@ -10,6 +10,7 @@ from ...design.arrays import Bools
 from ..heading_words import Says
 from ..layout.headers import repeat
 from .column import Column
+from .counts import counts_out_of
 from .level_patterns import MOST_LABELS, Pattern
 from .measured_settings import Measured, as_measured
 from .relations import follows, mixture_among, share_a_name, twin_groups
@@ -103,6 +104,11 @@ class TableFacts:
     def mixture(self) -> list[Column]:
         """The columns that could be factors and are the shares of a mixture."""
         return mixture_among([column for column in self.patterns if column not in self.measured])
+
+    @cached_property
+    def counts(self) -> dict[Column, list[Column]]:
+        """For each column that is plainly of the numbers tested, those that are counts out of it."""
+        return {column: found for column in self.columns if (found := counts_out_of(column, self.columns))}
 
     @cached_property
     def varied(self) -> list[Column]:

@@ -90,6 +90,8 @@ def _settings(page: Page, conclusion: Conclusion) -> None:
         return
     figures = advice.predicted, *(advice.limits or (advice.predicted, advice.predicted))
     shown = [response_text(conclusion, *figures), *range_ends(conclusion, *figures)]  # as the Summary rounds them
+    if conclusion.recorded.is_share:
+        shown = [figure(each, 2, beside=min(each, 1 - each)) for each in figures]
     as_shown = dict(zip(figures, map(float, shown), strict=True))
     table = settings_table(conclusion, lambda value: as_shown[value])
     page.table(
@@ -140,6 +142,11 @@ def _equations(page: Page, fit: Fit, bends: bool) -> None:
         page.note(
             f"{categories[0].name}[{first}] is 1 for {first}, -1 for the last label, {last}, and else 0; and so on."
         )
+    for covariate, place in zip(fit.covariates, fit.covariate_places, strict=True):
+        slope, usual = fit.coefficients[place] / covariate.sd, figure(covariate.mean, 6)
+        if covariate.follows:
+            usual = f"({equation('', {Term(): covariate.mean} | covariate.follows, experiment.names, 5)[3:]})"
+        page.note(f"For {covariate.name}, add {figure(slope, 5)} × ({covariate.name} - {usual}).")
     if fit.curved:
         page.note(curvature_sentence(fit, bends))
     plain, adjusted, predicted = fit.r_squared
@@ -154,7 +161,7 @@ def _equations(page: Page, fit: Fit, bends: bool) -> None:
     if fit.split and fit.has_error:
         own, shared = (figure(np.sqrt(each), 3) for each in (fit.split.within.variance, fit.split.plot_variance))
         text += f" The standard deviation is {own} within a whole plot, and {shared} for the error that its runs share."
-    elif fit.sse and not fit.split:
+    elif fit.sse and fit.df and not fit.split and not fit.is_binomial:
         text += f" One run varies about the model with a standard deviation of {figure(np.sqrt(fit.sse / fit.df), 3)}."
     page.paragraph(text)
 

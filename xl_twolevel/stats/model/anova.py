@@ -73,15 +73,18 @@ def anova(fit: Fit) -> Anova:
     for term, places in fit.places.items():
         efficiency = 1 - shares.get(term, 0.0) if between and fit.experiment.two_level else None
         rows.append(_tested(term, len(places), fit.adjusted_ss(places.start, places.stop), *error, efficiency))
+    for covariate, place in zip(fit.covariates, fit.covariate_places, strict=True):
+        rows.append(_tested(covariate.name, 1, fit.adjusted_ss(place, place + 1), *error))
     if fit.curved:
         rows.append(_tested("Curvature", 1, fit.adjusted_ss(first - 1, first), *error))
     rows.append(Source("Residual", fit.df, fit.sse))
     pure = pure_error(fit.experiment.with_y(np.where(fit.used, fit.experiment.y, np.nan)))
-    if 0 < pure.df < fit.df:
+    if 0 < pure.df < fit.df and fit.experiment.is_exact and not fit.covariates:  # or else repeats are not alike
         lack = max(fit.sse - pure.ss, 0.0)
         rows.append(_tested("Lack of fit", fit.df - pure.df, lack, pure.ss / pure.df, pure.df))
         rows.append(Source("Pure error", pure.df, pure.ss))
-    return Anova(between, tuple(rows), Source("Total", len(fit.y) - 1, fit.total_ss))
+    total_df = len(fit.y) - 1 if fit.working is None else fit.df + len(fit.coefficients) - 1
+    return Anova(between, tuple(rows), Source("Total", total_df, fit.total_ss))
 
 
 def _split_plot_anova(fit: Fit) -> Anova:
@@ -89,6 +92,8 @@ def _split_plot_anova(fit: Fit) -> Anova:
     split = fit.split
     assert split is not None
     tested: dict[ModelTerm | str, range] = {**fit.places}  # type: ignore[dict-item]
+    for covariate, place in zip(fit.covariates, fit.covariate_places, strict=True):
+        tested[covariate.name] = range(place, place + 1)
     if fit.curved:
         tested["Curvature"] = range(fit.first_term - 1, fit.first_term)
     is_between = same_throughout(split.plots, fit.matrix)
@@ -122,7 +127,7 @@ def _wald_test(fit: Fit, name: ModelTerm | str, places: range) -> Source:
 
 def _between_blocks(fit: Fit, units: Ints) -> tuple[Source, ...]:
     """The variation of the block means, and in a two-level design the terms that are wholly or partly in it."""
-    if not fit.experiment.two_level:
+    if not fit.experiment.two_level or fit.working:
         return (_tested("Blocks", fit.block_df, fit.adjusted_ss(1, 1 + fit.block_df), fit.variance, fit.error_df),)
     candidates = sorted([*fit.terms, *(d.term for d in fit.dropped if d.reason == "blocks")], key=model_order)
     planned = columns(candidates, fit.experiment.x)

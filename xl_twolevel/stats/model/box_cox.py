@@ -23,7 +23,7 @@ class BoxCox:
 
 def box_cox(fit: Fit, alpha: float = 0.05) -> BoxCox | None:
     """Minimise the residual of the scaled power, and compare powers by F. None unless all responses are positive."""
-    if fit.df < 2 or not fit.sse or (fit.y <= 0).any():
+    if fit.df < 2 or not fit.sse or (fit.y <= 0).any() or not fit.experiment.is_exact:
         return None
     logs = np.log1p((fit.y - fit.y.min()) / fit.y.min())
     logs -= logs.mean()  # of y over its geometric mean

@@ -24,6 +24,8 @@ class Dispersion:
 
 def dispersion(fit: Fit, only_factors: bool = False) -> Dispersion:
     """Residuals are correlated, so the p-value comes from the ratio's exact distribution under this model."""
+    if not fit.experiment.is_exact:
+        raise TwoLevelError("The spread is compared only for exact measurements, not for shares or results at a limit.")
     if fit.df < 2 or not fit.sse:
         raise TwoLevelError("The model leaves too few residuals to compare their spread. Name fewer terms.")
     experiment = fit.experiment

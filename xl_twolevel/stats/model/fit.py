@@ -1,4 +1,4 @@
-"""A least-squares fit of chosen terms, with blocks and a curvature term where the design has them."""
+"""A least-squares fit of chosen terms, with blocks, covariates and a curvature term where there are any."""
 
 from __future__ import annotations
 
@@ -22,7 +22,9 @@ from ..distributions import t_quantile
 from ..effects import rounding_tolerance, snap
 from ..least_squares import LeastSquares, independent, within
 from ..missing.completion import complete
+from .covariates import Covariate, covariate_columns
 from .estimability import separable
+from .likelihoods import Working, binomial_working, tobit_working
 from .plot_errors import Loads, PlotErrors, plot_errors
 
 _MOST_ENTRIES = 1 << 23  # of the model matrix
@@ -38,7 +40,10 @@ class Dropped(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """The columns of `matrix` are the mean, the blocks (summing to zero), curvature, then the `parts` of `terms`."""
+    """The columns of `matrix` are the mean, the blocks (summing to zero), covariates, curvature, then `parts`.
+
+    For shares and for results at a limit, `y` is the working response of the likelihood, and the fit is weighted.
+    """
 
     experiment: Experiment  # as given
     used: Bools  # which of its observations were fitted
@@ -51,11 +56,29 @@ class Fit:
     sigma: float | None = None  # known from experience, and then used instead of the residual
     filled: bool = False  # estimates stand in for missing responses
     set_aside: Mapping[int, float] = field(default_factory=dict)
+    covariates: tuple[Covariate, ...] = ()  # those for which the runs have room
+    working: Working | None = None
+    completed: Floats | None = None  # for the runs that were fitted, with an estimate in place of each limit
+
+    @property
+    def weights(self) -> Floats:
+        """Of each run that was fitted: the inverse of its relative variance."""
+        return np.ones(len(self.y)) if self.working is None else self.working.weights
+
+    @property
+    def is_binomial(self) -> bool:
+        """Whether the counts set a floor to the noise, which is then a variance of 1."""
+        return self.working is not None and self.experiment.is_share
+
+    @property
+    def covariate_places(self) -> range:
+        """The columns of the covariates."""
+        return range(1 + self.block_df, 1 + self.block_df + len(self.covariates))
 
     @property
     def first_term(self) -> int:
         """The column of the first of `terms`."""
-        return 1 + self.block_df + self.curved
+        return self.covariate_places.stop + self.curved
 
     @cached_property
     def parts(self) -> list[Part]:
@@ -82,7 +105,7 @@ class Fit:
     def centred(self) -> Floats:
         """The responses less their mean. Taking off the first beforehand saves precision under a large offset."""
         shifted = self.y - self.y[0]
-        return shifted - shifted.mean()
+        return shifted - np.average(shifted, weights=self.weights)
 
     @cached_property
     def coefficients(self) -> Floats:
@@ -106,7 +129,7 @@ class Fit:
         """With a level for each whole plot, so that the residuals hold only the runs' own error. Else this fit."""
         if self.split is None:
             return self
-        inner = _fit_rows(plots_as_blocks(self.experiment), self.used, self.terms)
+        inner = _fit_rows(plots_as_blocks(self.experiment), self.used, self.terms, self.covariates)
         return replace(inner, y=self.y, sigma=self.sigma, filled=self.filled, set_aside=self.set_aside)
 
     def residual_of(self, values: Floats) -> Floats:
@@ -116,7 +139,7 @@ class Fit:
     @cached_property
     def residual(self) -> Floats:
         """For each run that was fitted."""
-        if self.df == 0:
+        if self.df == 0 and self.working is None:
             return np.zeros(len(self.y))
         if self.split is not None:
             return snap(
@@ -124,37 +147,45 @@ class Fit:
             )
         return snap(self.residual_of(self.centred), 2 * rounding_tolerance(self.y))
 
+    @property
+    def weighted_residual(self) -> Floats:
+        """For contrasts that take every run alike: each residual times its weight over the mean weight."""
+        return self.residual * self.weights / self.weights.mean()
+
     @cached_property
     def leverage(self) -> Floats:
         """For each run that was fitted; exactly 1 where the model follows the run whatever its value."""
-        return np.round(self.solver.variance_at(self.matrix), 12)
+        return np.round(self.weights * self.solver.variance_at(self.matrix), 12)
 
     @property
     def df(self) -> int:
         """The residual's degrees of freedom."""
-        return 0 if self.filled else len(self.y) - self.matrix.shape[1]
+        runs = len(self.y) if self.working is None else round(self.working.df)
+        return 0 if self.filled else max(runs - self.matrix.shape[1], 0)
 
     @property
     def sse(self) -> float:
         """The residual sum of squares."""
-        return float(self.residual @ self.residual)
+        return float(self.residual @ (self.weights * self.residual))
 
     @property
     def total_ss(self) -> float:
         """The sum of squares about the mean."""
-        return float(self.centred @ self.centred)
+        return float(self.centred @ (self.weights * self.centred))
 
     @property
     def error_df(self) -> float:
         """The degrees of freedom of `variance`: infinite when sigma is known."""
-        return np.inf if self.sigma else self.df
+        return np.inf if self.sigma or (self.is_binomial and self.variance == 1) else self.df
 
     @property
     def variance(self) -> float | None:
         """Of one run. None when no degrees of freedom are left, or the fit is exact."""
         if self.sigma:
             return self.sigma**2
-        return self.sse / self.df if self.sse else None
+        if self.is_binomial:
+            return max(self.sse / self.df, 1.0) if self.df else 1.0
+        return self.sse / self.df if self.sse and self.df else None
 
     @property
     def has_error(self) -> bool:
@@ -194,7 +225,7 @@ class Fit:
         return all(related[places].sum() == related[places][:, places].sum() for places in self.places.values())
 
     def rows_at(self, x: Floats | Ints) -> Floats:
-        """Model rows for coded settings, averaged over blocks and without curvature."""
+        """Model rows for coded settings, averaged over blocks, at the covariates' means and without curvature."""
         return np.hstack([np.ones((len(x), 1)), np.zeros((len(x), self.first_term - 1)), columns(self.parts, x)])
 
     @property
@@ -206,7 +237,9 @@ class Fit:
     @cached_property
     def fitted(self) -> Floats:
         """For every observation of the experiment, with or without a response."""
-        beside = _mean_and_blocks(self.experiment, self.used)
+        beside = np.hstack(
+            [_mean_and_blocks(self.experiment, self.used), covariate_columns(self.covariates, self.experiment)]
+        )
         if self.curved:
             beside = np.column_stack([beside, self.experiment.centre])
         fitted = np.hstack([beside, columns(self.parts, self.experiment.x)]) @ self.coefficients
@@ -219,10 +252,11 @@ class Fit:
         total = self.total_ss
         if total == 0:
             return None, None, None
-        adjusted = 1 - self.sse / self.df / (total / (len(self.y) - 1)) if self.df else None
+        adjusted = 1 - self.sse / self.df / (total / (self.df + self.matrix.shape[1] - 1)) if self.df else None
         if self.split or (self.leverage >= 1).any():  # a run that is left out is foretold by its own whole plot
             return 1 - self.sse / total, adjusted, None
-        return 1 - self.sse / total, adjusted, 1 - float(((self.residual / (1 - self.leverage)) ** 2).sum()) / total
+        left_out = self.weights @ (self.residual / (1 - self.leverage)) ** 2
+        return 1 - self.sse / total, adjusted, 1 - float(left_out) / total
 
 
 def can_fit(experiment: Experiment, term_count: int) -> bool:
@@ -232,7 +266,11 @@ def can_fit(experiment: Experiment, term_count: int) -> bool:
 
 
 def fit(
-    experiment: Experiment, terms: Sequence[ModelTerm], sigma: float | None = None, set_aside: Mapping[int, float] = {}
+    experiment: Experiment,
+    terms: Sequence[ModelTerm],
+    sigma: float | None = None,
+    set_aside: Mapping[int, float] = {},
+    covariates: Sequence[Covariate] = (),
 ) -> Fit:
     """Fit the runs that have a response. Of terms that cannot be told apart, the first one given is kept.
 
@@ -244,13 +282,13 @@ def fit(
             f"A model of {len(terms):,} terms is too large to fit to {len(experiment.y):,} runs. "
             "Name fewer terms or a lower order."
         )
-    planned = _fit_rows(experiment, np.ones(len(experiment.y), dtype=bool), terms)
+    planned = _fit_rows(experiment, np.ones(len(experiment.y), dtype=bool), terms, covariates)
     if not experiment.missing.any() and not set_aside:
         return replace(planned, sigma=sigma)
     used = ~experiment.missing
     used[list(set_aside)] = False
     completion = complete(experiment) if experiment.two_level else None  # this also refuses too many missing runs
-    observed = _fit_rows(experiment, used, planned.terms)
+    observed = _fit_rows(experiment, used, planned.terms, covariates)
     if completion and observed.dropped and observed.df == 0:
         filled = completion.experiment.y.copy()
         filled[list(set_aside)] = list(set_aside.values())
@@ -259,7 +297,28 @@ def fit(
     return replace(observed, dropped=planned.dropped + lost, sigma=sigma, set_aside=set_aside)
 
 
-def _fit_rows(experiment: Experiment, used: Bools, terms: Sequence[ModelTerm]) -> Fit:
+def by_likelihood(plain: Fit) -> Fit:
+    """The same model by maximum likelihood, if the response is a share or some results are at a limit.
+
+    A split plot keeps least squares, on the empirical log odds or with the limits estimated.
+    """
+    seen, matrix = plain.experiment.subset(plain.used), plain.matrix
+    if seen.is_exact or plain.filled:
+        return plain
+    completed = None
+    if seen.events is not None and seen.tested is not None:
+        working = binomial_working(matrix, seen.events, seen.tested)
+    else:
+        assert seen.censored is not None
+        found, working = tobit_working(matrix, plain.y, seen.censored)
+        completed = found.completed(matrix, plain.y, seen.censored)
+    if seen.whole_plots is not None:
+        return plain if completed is None else replace(plain, y=completed, completed=completed)
+    solver = LeastSquares(matrix, working.weights)
+    return replace(plain, y=working.z, solver=solver, working=working, completed=completed)
+
+
+def _fit_rows(experiment: Experiment, used: Bools, terms: Sequence[ModelTerm], covariates: Sequence[Covariate]) -> Fit:
     """Fit the marked observations, dropping each term that adds nothing to the columns before it."""
     beside = _mean_and_blocks(experiment, used)
     block_df = beside.shape[1] - 1
@@ -278,6 +337,12 @@ def _fit_rows(experiment: Experiment, used: Bools, terms: Sequence[ModelTerm]) -
             break
         parts = [part for part in parts if whole_term(part) != in_part[0]]  # a term is fitted whole or not at all
     lost = [term for term in terms if term not in kept]
+    if covariates:  # they get what room the terms leave, short of the last degree of freedom
+        offered = covariate_columns(covariates, experiment)[used]
+        fits = independent(np.hstack([solver.matrix, offered]))[solver.rank :]
+        fits &= solver.rank + fits.cumsum() < used.sum()
+        covariates, (before, after) = list(compress(covariates, fits)), np.hsplit(solver.matrix, [1 + block_df])
+        solver = LeastSquares(np.hstack([before, offered[:, fits], after]))
     return Fit(
         experiment,
         used,
@@ -287,6 +352,7 @@ def _fit_rows(experiment: Experiment, used: Bools, terms: Sequence[ModelTerm]) -
         block_df,
         curved,
         solver,
+        covariates=tuple(covariates),
     )
 
 

@@ -8,7 +8,7 @@ from ...design.arrays import Floats, Ints
 from ...design.terms import Term
 from ...errors import TwoLevelError
 from ...experiment.model_terms import ModelTerm, Square
-from .fit import Fit, fit
+from .fit import Fit, by_likelihood, fit
 from .region import probed_factors
 
 _MOST_FACTORS, _MOST_MEANS = 8, 1024
@@ -39,7 +39,8 @@ def means(model: Fit, term: Term, alpha: float = 0.05) -> Means:
         family += [Square(factor) for factor in probed_factors(experiment) if factor in term]
     wider = model
     if not set(family) <= set(model.terms):
-        wider = fit(experiment, [*family, *(t for t in model.terms if t not in family)], None, model.set_aside)
+        terms = [*family, *(t for t in model.terms if t not in family)]
+        wider = by_likelihood(fit(experiment, terms, None, model.set_aside, model.covariates))
     seen = (wider.used & ~experiment.missing)[core]
     count = np.bincount(cells, seen).astype(int)
     x = np.zeros((len(levels), len(experiment.factors)))

@@ -11,8 +11,13 @@ from ...design.terms import Term
 from ...experiment.contrasts import Part, holding, whole_term
 from ...experiment.factor import Factor
 from ...experiment.model_terms import Square, model_order
+from ...experiment.shares import typical_tested
+from ..binomial_range import BinomialMixture, excess_variance
+from .covariates import covariate_rows
 from .fit import Fit
 from .plot_errors import Loads
+
+_NODES = 400  # equally likely values, which stand for the uncertain log odds
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,11 +31,18 @@ class Prediction:
     mean_upper: Floats
 
 
-def predict(fit: Fit, x: Floats, alpha: float = 0.05, nearness: Floats | float = 0.0, runs: float = 1) -> Prediction:
+def predict(
+    fit: Fit,
+    x: Floats,
+    alpha: float = 0.05,
+    nearness: Floats | float = 0.0,
+    runs: float = 1,
+    measured: Floats | None = None,
+) -> Prediction:
     """`x` holds coded settings, one a row; a factor that is NaN is averaged over its two levels.
 
     `nearness` is the share of any offset of the centre points that each row gets. The limits for a new run are for
-    the mean of so many `runs`, in one whole plot.
+    the mean of so many `runs`, in one whole plot. `measured` has the covariates' values, or NaN for their means.
     """
     rows = fit.rows_at(np.nan_to_num(x))
     for place, term in enumerate(fit.parts, fit.first_term):
@@ -38,6 +50,7 @@ def predict(fit: Fit, x: Floats, alpha: float = 0.05, nearness: Floats | float =
             rows[np.isnan(x[:, term.factor]), place] = 1
     if fit.curved:
         rows[:, fit.first_term - 1] = nearness
+    rows[:, fit.covariate_places] = covariate_rows(fit.covariates, x, measured)
     value = rows @ fit.coefficients
     transform = fit.experiment.transform
 
@@ -48,7 +61,24 @@ def predict(fit: Fit, x: Floats, alpha: float = 0.05, nearness: Floats | float =
     of_fit = fit.loads(rows)
     of_runs = Loads(of_fit.runs + 1 / runs, of_fit.plots + (fit.split is not None))
     run, mean = (interval(fit.margin(loads, alpha)) for loads in (of_runs, of_fit))
+    if fit.is_binomial and np.isfinite(runs):
+        run = _share_limits(fit, value, of_fit.runs, alpha, runs)
     return Prediction(transform.back(value) if transform else value, run[0], run[1], mean[0], mean[1])
+
+
+def _share_limits(fit: Fit, logits: Floats, loads: Floats, alpha: float, runs: float) -> Floats:
+    """For runs that have the usual number of parts."""
+    from scipy import special
+
+    parts, dispersion = typical_tested(fit.experiment), fit.variance or 1.0
+    sds = np.sqrt(dispersion * loads + excess_variance(dispersion, logits, parts) / runs)
+    chances = (np.arange(_NODES) + 0.5) / _NODES
+    nodes = special.ndtri(chances) if np.isinf(fit.error_df) else special.stdtrit(fit.error_df, chances)
+    mixtures = (
+        BinomialMixture(logit + sd * nodes, np.full(_NODES, 1 / _NODES), round(parts * runs))
+        for logit, sd in zip(logits, sds, strict=True)
+    )
+    return np.array([[each.quantile(alpha / 2), each.quantile(1 - alpha / 2)] for each in mixtures]).T
 
 
 def natural_polynomial(coded: dict[Part, float], factors: Sequence[Factor]) -> dict[Part, float]:

@@ -24,13 +24,13 @@ class Check:
 def studentized(fit: Fit) -> Floats:
     """Each residual over its standard error; NaN where a run is fitted exactly whatever its value."""
     room = np.where(fit.leverage < 1, 1 - fit.leverage, np.nan)
-    return fit.residual / np.sqrt((fit.variance or np.nan) * room)
+    return fit.residual / np.sqrt((fit.variance or np.nan) * room / fit.weights)
 
 
 def deleted(fit: Fit) -> Floats:
     """The same, with the error estimated without that run: Student's t on one degree of freedom fewer."""
     r = studentized(fit)
-    if fit.sigma:
+    if np.isinf(fit.error_df):
         return r
     if fit.df < 2:
         return r * np.nan
@@ -53,11 +53,11 @@ def added_variable(fit: Fit, column: Floats) -> Check | None:
     """Student's t for one more column in the model."""
     if fit.df < 2 or not fit.sse:
         return None
-    column = column - column.mean()
-    rest = fit.residual_of(column)
-    if rest @ rest <= 1e-14 * (column @ column):
+    roots, column = np.sqrt(fit.weights), column - column.mean()
+    rest = roots * fit.residual_of(column)
+    if rest @ rest <= 1e-14 * (fit.weights @ column**2):
         return None
-    along = float(rest @ fit.residual / np.sqrt(rest @ rest))
+    along = float(rest @ (roots * fit.residual) / np.sqrt(rest @ rest))
     left = fit.sse - along**2
     t = along / np.sqrt(left / (fit.df - 1)) if left > 1e-12 * fit.sse else np.copysign(np.inf, along)
     return Check(float(t), float(t_p_value(t, fit.df - 1)))
@@ -80,7 +80,7 @@ def normality(fit: Fit) -> Check | None:
     """
     free = fit.leverage < 1
     n = int(free.sum())
-    if n < FEWEST_FOR_NORMALITY or fit.df < 3 or not fit.sse:
+    if n < FEWEST_FOR_NORMALITY or fit.df < 3 or not fit.sse or not fit.experiment.is_exact:
         return None
     squared = float(_anderson_darling(fit.residual[free]))
     if len(free) <= _MOST_RUNS_SIMULATED:

@@ -1,4 +1,4 @@
-"""What might explain the responses: terms, curvature, sweet spots, and a fault in each run. Each is one column."""
+"""What might explain the responses: terms, curvature, sweet spots, covariates, and a fault in each run."""
 
 from collections import defaultdict
 from collections.abc import Collection, Sequence
@@ -18,6 +18,7 @@ from ...experiment.model_terms import ModelTerm, Square
 from ...experiment.plan import Plan
 from .. import tuning
 from ..least_squares import LeastSquares, within
+from ..model.covariates import Covariate, covariate_columns
 from ..model.estimability import separable
 from ..model.region import centred_factors, nearness_to_centre, probed_factors
 from .scales import Scale
@@ -33,7 +34,7 @@ _MOST_TRIPLES = 20  # all three-factor interactions compete when there are no mo
 
 @dataclass(frozen=True, eq=False)
 class Candidates:
-    """The columns stand in this order: terms (main effects first), curvature, sweet spots, slips, blunders.
+    """The columns stand in this order: terms (main effects first), curvature, sweet spots, covariates, slips, blunders.
 
     A slip is a run that is off by a few standard deviations, and a blunder one that is off by dozens.
     """
@@ -48,6 +49,7 @@ class Candidates:
     sweet_spots: tuple[SweetSpot, ...] = ()  # all their terms are among `terms`
     importance: tuple[float, ...] = ()  # of each factor: the size of its main effect, about 1 for a typical one
     is_surface: bool = False  # the runs were made to map a bend, and not to screen the factors
+    covariates: tuple[Covariate, ...] = ()
 
     @property
     def curvature(self) -> slice:
@@ -60,9 +62,14 @@ class Candidates:
         return slice(self.curvature.stop, self.curvature.stop + len(self.sweet_spots))
 
     @property
+    def measured(self) -> slice:
+        """Where the covariates are."""
+        return slice(self.spots.stop, self.spots.stop + len(self.covariates))
+
+    @property
     def slips(self) -> slice:
         """Where each suspect's column for a slip is."""
-        return slice(self.spots.stop, self.spots.stop + len(self.suspects))
+        return slice(self.measured.stop, self.measured.stop + len(self.suspects))
 
     @property
     def blunders(self) -> slice:
@@ -75,7 +82,7 @@ class Candidates:
         return self.blunders.stop
 
     def rows_at(self, x: Coded) -> Floats:
-        """The columns' values for sound runs at these settings."""
+        """The columns' values for sound runs at these settings, with the covariates at their means."""
         rows = np.zeros((len(x), self.count))
         rows[:, : len(self.terms)] = columns(self.terms, x)
         if self.squares:
@@ -85,10 +92,11 @@ class Candidates:
         rows[:, self.spots] = columns(self.sweet_spots, x)
         return rows
 
-    def matrix(self, x: Coded) -> Floats:
+    def matrix(self, seen: Experiment) -> Floats:
         """The columns' values for the experiment's own runs."""
-        rows = self.rows_at(x)
-        rows[:, self.slips] = rows[:, self.blunders] = np.arange(len(x))[:, None] == self.suspects
+        rows = self.rows_at(seen.x)
+        rows[:, self.measured] = covariate_columns(self.covariates, seen)
+        rows[:, self.slips] = rows[:, self.blunders] = np.arange(len(rows))[:, None] == self.suspects
         return rows
 
     @property
@@ -165,10 +173,12 @@ def find_candidates(
     scales: Sequence[Scale],
     trusted: Collection[int],
     with_spots: bool = False,
+    covariates: tuple[Covariate, ...] = (),
+    weights: Floats | None = None,
 ) -> Candidates:
     """For the runs that have a response. `listed` is the design's own effects; `trusted` runs are never suspected."""
     blocks = seen.block_numbers
-    z = within(blocks, np.column_stack([scale.z for scale in scales]))
+    z = _for_screening(seen, scales, covariates, weights)
     products = sorted(term for term in offered if isinstance(term, Term))
     off_centre = seen.subset(~seen.centre) if seen.centre.any() and not seen.centre.all() else seen
     sizes = _visible_sizes(off_centre, products, z[~seen.centre] if off_centre is not seen else z)
@@ -192,7 +202,20 @@ def find_candidates(
         tuple(spots),
         _importance(seen, z),
         bool(probed) and not (seen.on_grid and len(seen.y) <= sum(len(term) < 3 for term in terms) + len(squares)),
+        covariates,
     )
+
+
+def _for_screening(
+    seen: Experiment, scales: Sequence[Scale], covariates: Sequence[Covariate], weights: Floats | None
+) -> Floats:
+    """Runs by scales: the responses that pick the likely candidates, where there are too many to weigh them all."""
+    z = within(seen.block_numbers, np.column_stack([scale.z for scale in scales]))
+    if weights is not None:  # a working response can be wild where its weight is small
+        z = within(seen.block_numbers, np.sqrt(weights)[:, None] * (z - np.average(z, axis=0, weights=weights)))
+    if measured := [each for each in covariates if not each.is_drift]:
+        z = LeastSquares(within(seen.block_numbers, covariate_columns(measured, seen))).residual(z)
+    return z
 
 
 def product_columns(terms: Sequence[Term], factors: Sequence[Factor]) -> tuple[Product, ...]:

@@ -5,6 +5,8 @@ selection with related predictors"); or a few terms are real whatever their orde
 The share of real main effects and the rate of interactions are both uncertain, so many real main effects cost little.
 """
 
+from collections.abc import Collection
+
 import numpy as np
 
 from ...design.arrays import Bools, Floats
@@ -19,7 +21,7 @@ _IMPOSSIBLE = -1e4
 class ColumnPrior:
     """Log prior chances for many sets of columns at once: `chosen` is sets by columns."""
 
-    def __init__(self, candidates: Candidates, factors: int, runs: int) -> None:
+    def __init__(self, candidates: Candidates, factors: int, runs: int, noise: Collection[int] = ()) -> None:
         self.candidates = candidates
         self.width = len(candidates.terms)
         self.leaders = np.flatnonzero(candidates.is_leader[: self.width])
@@ -32,7 +34,13 @@ class ColumnPrior:
         self.hidden_parents = np.array([len(set(term) & set(candidates.hidden)) for term in interactions], dtype=int)
         self.most_parents = int(candidates.orders.max(initial=1))
         pairs = tuning.SURFACE_PAIR_CHANCES if candidates.is_surface else tuning.PAIR_CHANCES
-        chances = np.array([_chances(len(term), self.most_parents, factors, pairs) for term in interactions])
+        is_robust = [len(set(term).intersection(noise)) == 1 for term in interactions]  # of control with noise
+        chances = np.array(
+            [
+                _chances(len(term), self.most_parents, factors, tuning.ROBUST_PAIR_CHANCES if robust else pairs)
+                for term, robust in zip(interactions, is_robust, strict=True)
+            ]
+        )
         chances = chances.reshape(len(interactions), self.most_parents + 2)
         chances = np.multiply.outer(list(tuning.INTERACTION_RATES), chances)
         self.log_interaction = np.stack([np.log1p(-chances), np.log(chances)], axis=-1)  # by rate, term, parents, real
@@ -56,6 +64,10 @@ class ColumnPrior:
         self.log_odds[candidates.curvature] = np.log(tuning.CURVATURE_CHANCE / (1 - tuning.CURVATURE_CHANCE) / sharing)
         self.log_odds[self.width + self.probed] = 0
         self.log_odds[candidates.spots] = np.log([spot.chance(factors) for spot in candidates.sweet_spots])
+        priors = np.array(
+            [tuning.DRIFT_CHANCE if c.is_drift else tuning.COVARIATE_CHANCE for c in candidates.covariates]
+        )
+        self.log_odds[candidates.measured] = np.log(priors / (1 - priors))
         each = tuning.BAD_RUNS_EXPECTED / runs
         self.log_odds[candidates.slips] = np.log(each * (1 - tuning.BLUNDER_SHARE))
         self.log_odds[candidates.blunders] = np.log(each * tuning.BLUNDER_SHARE)
@@ -99,7 +111,7 @@ class ColumnPrior:
         return np.logaddexp.reduce(total)[:, 0], switched.max(axis=0)
 
     def _of_others(self, chosen: Bools) -> tuple[Floats, Floats]:
-        """Curvature, spots and faults. A square makes another likelier, as does a bad run. No run has two faults."""
+        """All but the terms. A square makes another likelier, as does a bad run. No run has two faults."""
         log_odds, direction = self.log_odds[self.width :], 1 - 2 * chosen.astype(int)
         first_fault = self.candidates.slips.start - self.width
         is_fault = np.arange(chosen.shape[1]) >= first_fault

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 from itertools import compress
 from typing import NamedTuple
 
@@ -19,8 +18,9 @@ from ..least_squares import group_totals, within
 from .candidates import Candidates
 from .column_prior import ColumnPrior
 from .dense_prior import Decay, TermsIntegratedOut
-from .error_models import ErrorModel
-from .evidence import Evidence, PlotMeans, log_fit
+from .error_models import ErrorModel, Precision
+from .evidence import Evidence, PlotMeans
+from .noise_prior import NoisePrior
 from .ranking import heaviest
 from .real_sizes import RealSizes, typical_sizes
 from .scales import Scale
@@ -34,20 +34,23 @@ def gather_evidence(
     scales: Sequence[Scale],
     errors: Sequence[ErrorModel],
     sigma: float | None,
+    precision: Precision | None = None,
 ) -> Evidence:
     """From the runs that have a response, less unlikely dense priors. `sigma`, if known, is on the only scale."""
     runs, count = len(seen.y), candidates.count + 1
-    data = np.column_stack([candidates.matrix(seen.x), np.zeros(runs), *(scale.z for scale in scales)])
+    weights, runs_worth, least_variance = precision or Precision(np.ones(runs), runs)
+    data = np.column_stack([candidates.matrix(seen), np.zeros(runs), *(scale.z for scale in scales)])
+    data[:, candidates.slips.start : candidates.count] /= np.sqrt(weights)[:, None]  # a fault is in its run's sigmas
     labels, blocks = np.unique(seen.block_numbers, return_inverse=True)
-    df = runs - len(labels)
+    df = max(round(runs_worth) - len(labels), 1) if precision else runs - len(labels)
 
     # 1. Reduce the data under each kind of noise.
     noises = list(dict.fromkeys(map(_noise_of, errors)))
     plot_means = None
     if seen.whole_plots is None:
-        reduced = [_reduced(data, 1 / noise.variance_at(seen.x), blocks) for noise in noises]
+        reduced = [_reduced(data, 1 / noise.run_variances(seen.x, weights), blocks) for noise in noises]
     else:
-        reduced, plot_means = _reduced_by_plots(seen, data, blocks, noises, count)
+        reduced, plot_means = _reduced_by_plots(seen, data, weights, blocks, noises, count)
     # Rounded values can agree exactly by chance. This keeps the noise from seeming less than the rounding.
     for each in reduced:
         each.products[count:, count:] += np.diag(
@@ -55,10 +58,10 @@ def gather_evidence(
         )
 
     # 2. Choose among the dense priors.
-    known_variance = (sigma / scales[0].unit) ** 2 if sigma else None
+    noise_prior = NoisePrior(df, (sigma / scales[0].unit) ** 2 if sigma else None, least_variance)
     sparse = [error for error in errors if error.dense is None]
     by_noise = dict(zip(noises, reduced, strict=True))
-    dense = _likely_dense(errors, by_noise, candidates, typical_sizes(runs), df, known_variance)
+    dense = _likely_dense(errors, by_noise, candidates, typical_sizes(runs), noise_prior)
     errors = [*sparse, *dense]
     noise_of = [noises.index(_noise_of(error)) for error in errors]
     product, mean, mean_variance, log_determinant = map(np.array, zip(*(reduced[at] for at in noise_of), strict=True))
@@ -78,7 +81,7 @@ def gather_evidence(
         scales=scales,
         errors=errors,
         blocks=labels,
-        prior=ColumnPrior(candidates, len(seen.factors), runs),
+        prior=ColumnPrior(candidates, len(seen.factors), runs, seen.noise_factors),
         gram=product[:, :count, :count],
         moments=np.ascontiguousarray(product[:, :count, count:]),
         total_ss=np.einsum("eii->ei", product)[:, count:].copy(),
@@ -88,8 +91,7 @@ def gather_evidence(
         log_base=np.log([error.chance for error in errors]) + log_determinant,
         sizes=sizes,
         log_scale_chances=np.log([scale.chance for scale in scales]),
-        df=df,
-        known_variance=known_variance,
+        noise=noise_prior,
         dense_variances=dense_variances,
         plain_precisions=plain_precisions,
         plots=plot_means and PlotMeans(plot_means.labels, *(part[noise_of] for part in plot_means[1:])),
@@ -105,8 +107,7 @@ def _likely_dense(
     by_noise: dict[ErrorModel, _Reduced],
     candidates: Candidates,
     main_sds: Floats,
-    df: int,
-    known_variance: float | None,
+    noise_prior: NoisePrior,
 ) -> dict[ErrorModel, TermsIntegratedOut]:
     """The error models with a dense prior that are worth weighing, each with its decomposition."""
     families: dict[tuple[ErrorModel, Decay], dict[int, ErrorModel]] = defaultdict(dict)
@@ -117,9 +118,7 @@ def _likely_dense(
     found, rough = [], []
     for (noise, decay), by_size in families.items():
         terms = TermsIntegratedOut(by_noise[noise].products, decay.relative_sd(candidates))
-        fits = terms.rough_log_evidence(
-            main_sds, others, responses, partial(log_fit, df=df, known_variance=known_variance)
-        )
+        fits = terms.rough_log_evidence(main_sds, others, responses, noise_prior.log_fit)
         found += [(error, terms) for error in by_size.values()]
         rough += [
             fits[size] + np.log(error.chance) + by_noise[noise].log_determinant for size, error in by_size.items()
@@ -153,18 +152,18 @@ def _weighted_means(data: Floats, weights: Floats, groups: Ints) -> Floats:
 
 
 def _reduced_by_plots(
-    seen: Experiment, data: Floats, blocks: Ints, errors: Sequence[ErrorModel], count: int
+    seen: Experiment, data: Floats, weights: Floats, blocks: Ints, errors: Sequence[ErrorModel], count: int
 ) -> tuple[list[_Reduced], PlotMeans]:
     """The runs about their plots' means, and those means about their blocks', are independent, so the parts add up."""
     assert seen.whole_plots is not None
     plots = plot_numbers(seen)
     labels, first_runs = np.unique(seen.whole_plots, return_index=True)
-    within_by_spread: dict[tuple[int | None, float], _Reduced] = {}
+    within_by_spread: dict[tuple[int | None, float, float], _Reduced] = {}
     reduced, means, trust = [], [], []
     for error in errors:
-        spread = error.factor, error.ratio
+        spread = error.factor, error.ratio, error.extra
         if spread not in within_by_spread:
-            within_by_spread[spread] = _reduced(data, 1 / error.variance_at(seen.x), plots)
+            within_by_spread[spread] = _reduced(data, 1 / error.run_variances(seen.x, weights), plots)
         inner = within_by_spread[spread]
         mean_weights = 1 / (inner.mean_variances + error.plot_variance)
         outer = _reduced(inner.block_means, mean_weights, blocks[first_runs])

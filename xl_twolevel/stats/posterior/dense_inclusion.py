@@ -47,7 +47,7 @@ def dense_inclusion(evidence: Evidence, every: Explanations, weights: Floats, se
     some = every.take(rows)
     solution = evidence.solve(some)
     means = signs @ evidence.column_coefficients(some, solution)[:, leading]
-    sigma = np.sqrt(evidence.noise_variance(solution.ss))[:, None]
+    sigma = np.sqrt(evidence.noise.variance(solution.ss))[:, None]
     for error in np.unique(some.error).tolist():
         prior, gram = evidence.dense_variances[error, leading], evidence.gram[error, leading, leading]
         contrast_prior, loadings = np.abs(signs) @ prior, signs * prior

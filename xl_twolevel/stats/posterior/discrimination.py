@@ -57,7 +57,7 @@ def leading_rivals(posterior: JointPosterior) -> Rivals:
         chances=chances[kept] / (chances[kept].sum() or 1),
         means=np.einsum("rts,rs->rt", slots, solution.coefficients[:, :, scale]),
         covariances=slots @ solution.inverse @ slots.mT,
-        noise_variances=posterior.evidence.noise_variance(solution.ss)[:, scale],
+        noise_variances=posterior.evidence.noise.variance(solution.ss)[:, scale],
     )
 
 

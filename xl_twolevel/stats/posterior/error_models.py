@@ -6,6 +6,7 @@ even noise may come with a dense prior, under which every term adds to the covar
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,6 +26,16 @@ class ErrorModel:
     ratio: float = 1.0
     plot_variance: float = 0.0  # of a whole plot's error, relative to a run's
     dense: DensePrior | None = None
+    extra: float = 0.0  # for shares: of the error that a run's parts have in common, relative to a typical run's
+
+    @property
+    def is_uneven(self) -> bool:
+        """Whether it departs from the runs' own weights."""
+        return self.factor is not None or self.extra > 0
+
+    def run_variances(self, x: Coded, weights: Floats) -> Floats:
+        """Of runs that have these weights."""
+        return self.variance_at(x) / weights + self.extra
 
     def variance_at(self, x: Coded) -> Floats:
         """Of a run at each row of settings, relative to the centre's."""
@@ -33,15 +44,26 @@ class ErrorModel:
         return self.ratio ** np.clip(x[:, self.factor].astype(float), -1, 1)
 
 
+class Precision(NamedTuple):
+    """What each run is worth, where the response is the working one of a likelihood."""
+
+    weights: Floats  # about 1 for a typical run
+    df: float  # how many runs' worth they all say of the noise
+    least_variance: float | None = None  # for shares: the binomial's own, of a run whose weight is 1
+
+
 def plausible_error_models(
-    factors: Sequence[int], replicated: bool, split: bool = False, is_surface: bool = False
+    factors: Sequence[int], replicated: bool, split: bool = False, is_surface: bool = False, is_share: bool = False
 ) -> list[ErrorModel]:
     """Even noise first, then uneven, then dense. In a split plot, each comes with every size of the plots' error.
 
     `factors` are those that have a low and a high level.
     """
     dense_chance = tuning.SURFACE_DENSE_CHANCE if is_surface else tuning.DENSE_CHANCE
-    spreads = [replace(each, chance=each.chance * (1 - dense_chance)) for each in _spreads(factors, replicated)]
+    sparse = _spreads(factors, replicated)
+    if is_share:
+        sparse = [ErrorModel(chance, extra=extra) for extra, chance in tuning.RUN_ERROR_CHANCES.items()]
+    spreads = [replace(each, chance=each.chance * (1 - dense_chance)) for each in sparse]
     spreads += [ErrorModel(dense_chance * chance, dense=prior) for prior, chance in dense_priors(is_surface).items()]
     if not split:
         return spreads

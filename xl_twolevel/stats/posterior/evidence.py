@@ -18,10 +18,10 @@ from ...design.arrays import Bools, Floats, Ints
 from .candidates import Candidates
 from .column_prior import ColumnPrior
 from .error_models import ErrorModel
+from .noise_prior import NoisePrior
 from .real_sizes import RealSizes
 from .scales import Scale
 
-_LEAST_SS = 1e-13  # of a response whose range is 1: below this lies the computer's own rounding
 _MOST_EXPLAINED = 0.999  # the gains of correlated columns can add up to more than there is to explain
 
 
@@ -79,11 +79,15 @@ class Evidence:
     log_base: Floats  # for each error model: its prior chance and its determinant
     sizes: RealSizes
     log_scale_chances: Floats
-    df: int
-    known_variance: float | None  # of the noise in z, if the user knows it
+    noise: NoisePrior  # for z
     dense_variances: Floats  # error models by columns: of every term's coefficient under a dense prior, or else 0
     plain_precisions: Floats  # error models by columns: the diagonal of `gram`, but for any dense prior
     plots: PlotMeans | None = None
+
+    @property
+    def df(self) -> int:
+        """What the runs say of the noise, once the blocks' levels are taken out."""
+        return self.noise.df
 
     @cached_property
     def is_dense(self) -> Bools:
@@ -119,7 +123,7 @@ class Evidence:
     def _weighed(self, some: Explanations) -> tuple[Floats, Callable[[], Floats]]:
         solution = self.solve(some)
         places, inverse, coefficients, ss, log_determinant_ratio = solution
-        sizes = coefficients**2 / self.noise_variance(ss)[:, None]
+        sizes = coefficients**2 / self.noise.variance(ss)[:, None]
         own_variance = np.einsum("sii->si", inverse)[:, :, None]
         adjustments = self.sizes.log_adjustment(self.sizes.rows(some.size, some.error), places, sizes, own_variance)
         adjustments[places == self.candidates.count] = 0
@@ -127,7 +131,7 @@ class Evidence:
         log_prior, log_prior_switched = self.prior.log_chances(some.chosen, dense)
         common = self.log_base[some.error] + self.sizes.log_chances[some.size] * ~dense - log_determinant_ratio
         before_fit = adjustments.sum(axis=1) + self.log_scale_chances + common[:, None]
-        weights = before_fit + log_fit(ss, self.df, self.known_variance) + log_prior[:, None]
+        weights = before_fit + self.noise.log_fit(ss) + log_prior[:, None]
 
         def neighbours() -> Floats:
             best_scale = weights.argmax(axis=1)
@@ -144,12 +148,6 @@ class Evidence:
             means[own] += self.dense_variances[error, :, None] * (self.moments[error] - self.gram[error] @ means[own])
         return means
 
-    def noise_variance(self, ss: Floats) -> Floats:
-        """The usual estimate, from what each explanation leaves unexplained."""
-        if self.known_variance:
-            return np.full_like(ss, self.known_variance)
-        return np.maximum(ss, _LEAST_SS) / self.df
-
     def _log_neighbours(
         self, some: Explanations, solution: Solution, before_fit: Floats, adjustments: Floats, best_scale: Ints
     ) -> Floats:
@@ -163,7 +161,7 @@ class Evidence:
         pivot = np.maximum(np.einsum("eii->ei", self.gram)[some.error] - explained, 0) + 1 / variances
         gain = (self.moments[some.error].mT - coefficients.mT @ cross) ** 2 / pivot[:, None]
         sizes = (
-            gain[each, best_scale] / pivot / self.noise_variance(ss[each, best_scale, None] - gain[each, best_scale])
+            gain[each, best_scale] / pivot / self.noise.variance(ss[each, best_scale, None] - gain[each, best_scale])
         )
         change = self.sizes.log_adjustment(
             size_rows, np.arange(pivot.shape[1]), sizes[..., None], 1 / pivot[..., None]
@@ -178,12 +176,5 @@ class Evidence:
             gain = np.minimum(
                 gain, _MOST_EXPLAINED * ss[:, :, None], where=np.append(together.sum(axis=0) > 1, False), out=gain
             )
-        by_scale = log_fit(ss[:, :, None] - gain, self.df, self.known_variance) + before_fit[:, :, None]
+        by_scale = self.noise.log_fit(ss[:, :, None] - gain) + before_fit[:, :, None]
         return (by_scale.max(axis=1) + change)[:, :-1]
-
-
-def log_fit(ss: Floats, df: int, known_variance: float | None) -> Floats:
-    """The log-likelihood of leaving these sums of squares unexplained."""
-    if known_variance:
-        return -ss / (2 * known_variance)
-    return -df / 2 * np.log(np.maximum(ss, _LEAST_SS))

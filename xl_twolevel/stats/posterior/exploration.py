@@ -23,7 +23,7 @@ _LONGER_WITH_SPREAD = 4  # columns, than the best explanation with even noise
 def explore(evidence: Evidence) -> tuple[Explanations, Floats]:
     """The explanations that were weighed, and their log weights by scale."""
     search = _Search(evidence)
-    uneven = np.array([error.factor is not None for error in evidence.errors])
+    uneven = np.array([error.is_uneven for error in evidence.errors])
     even = int((~uneven & ~evidence.is_dense).sum())  # more than one only in a split plot
     # 1. Grow explanations from nothing, through every length, since many large effects can hide each other.
     #    Every other size of effect, and of a split plot's error, is enough to find the terms.
@@ -56,7 +56,7 @@ class _Search:
     def __init__(self, evidence: Evidence) -> None:
         self.evidence = evidence
         columns = evidence.candidates.count
-        self.longest = min(MOST_COLUMNS, columns, evidence.df + bool(evidence.known_variance))
+        self.longest = min(MOST_COLUMNS, columns, evidence.df + evidence.noise.needs_no_df)
         # An explanation's key is the sum of its parts' random numbers. They only tell explanations apart.
         numbers = np.random.default_rng(0).integers(1 << 46, size=columns + 2)
         self.column_keys, (self.size_key, self.error_key) = numbers[:-2].astype(float), numbers[-2:] >> 6

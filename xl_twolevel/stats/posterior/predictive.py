@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -12,6 +12,7 @@ from ...design.arrays import Coded, Floats
 from ...design.terms import Term, columns
 from ...experiment.contrasts import Part, mean_square
 from .. import tuning
+from ..binomial_range import BinomialMixture, excess_variance
 from ..model.region import nearness_to_centre
 from .scales import Scale
 from .weighing import JointPosterior
@@ -21,6 +22,7 @@ _NEGLIGIBLE = 1e-5  # a probability
 _FIRST_GRID = np.sinh(np.linspace(-14, 14, 29))  # in standard deviations of the likeliest explanation
 _GRID, _REFINEMENTS, _HALVINGS = 7, 3, 14
 _T_REACH, _T_STEPS = 9.0, 4000
+_CELLS, _TAIL, _LARGEST_LOGIT = 160, 1e-3, 30.0  # the grid of log odds for a share
 
 
 class Predictor:
@@ -33,8 +35,8 @@ class Predictor:
         self.explanations = posterior.explanations.take(heavy)
         self.weights = posterior.weights[heavy] / posterior.weights[heavy].sum()
         self.solution = self.evidence.solve(self.explanations)
-        self.noise_variance = self.evidence.noise_variance(self.solution.ss)
-        self.df = np.inf if self.evidence.known_variance else float(max(self.evidence.df, 1))
+        self.noise_variance = self.evidence.noise.variance(self.solution.ss)
+        self.df = np.inf if self.evidence.noise.known else float(max(self.evidence.df, 1))
         self.main_scale = self.evidence.scales[int(self.weights.sum(axis=0).argmax())]
 
     @property
@@ -73,27 +75,46 @@ class Predictor:
         polynomial = dict(zip(candidates.parts, means.tolist(), strict=False))
         return {Term(): float((at_centre * self.weights).sum()), **polynomial}
 
-    def at(self, x: Coded, runs: float = 1, block: int | None = None, plot: int | None = None) -> Mixture:
+    def at(
+        self,
+        x: Coded,
+        runs: float = 1,
+        block: int | None = None,
+        plot: int | None = None,
+        *,
+        covariates: Floats | None = None,
+        parts: float | None = None,
+    ) -> Mixture:
         """For the mean of some runs at these coded settings, in one block or at the average of the blocks.
 
         A factor that is NaN may be at either of its levels, so the terms that it is in add to the variance. In a split
         plot the runs share one whole plot: a new one, unless `plot` names one of the experiment's. The mean of
-        infinitely many runs is over all plots.
+        infinitely many runs is over all plots. `covariates` are the values of their columns, and for a share `parts`
+        is the number tested in each run.
         """
         x = np.asarray(x, dtype=float)
-        mean, relative = self._mean_and_variance(self._rows(x[None])[0], block, plot)
+        row = self._rows(x[None])[0]
+        if covariates is not None:
+            row[self.evidence.candidates.measured] = covariates
+        mean, relative = self._mean_and_variance(row, block, plot)
         if np.isfinite(runs):
             relative += self._plot_variances * (1 - self._trust(plot))
         either_level = np.array([np.nan_to_num(x, nan=-1), np.nan_to_num(x, nan=1)])
         one_run = np.array([error.variance_at(either_level).mean() for error in self.evidence.errors])
+        least = self.evidence.noise.least
+        if least:  # the binomial's own noise is added as such, so only what exceeds it is here
+            one_run = np.array([error.extra for error in self.evidence.errors])
         variance = self.noise_variance * (relative + one_run[self.explanations.error] / runs)[:, None]
+        if least and parts:
+            variance += excess_variance(self.noise_variance / least, mean, parts) / runs
         if np.isnan(x).any():
             variance += self._variance_over_levels(x)
         weights = self.weights
         if self.evidence.plots is not None and not self._trust(plot).any():
             weights = weights * (1 + self._plot_variances[:, None]) ** (tuning.PLOT_CAUTION / 2)
             weights /= weights.sum()
-        return Mixture(self, mean, np.sqrt(variance), weights)
+        in_all = round(parts * runs) if parts and np.isfinite(runs) else None
+        return Mixture(self, mean, np.sqrt(variance), weights, in_all)
 
     def changes(self, before: Floats, after: Floats) -> list[Change]:
         """In the mean of z, from one row of coded settings to each of several others."""
@@ -212,9 +233,44 @@ class Mixture:
     mean: Floats
     sd: Floats
     weights: Floats
+    parts: int | None = None  # if those are of log odds, and the result is the share of so many parts
+
+    @staticmethod
+    def of(equally_likely: Sequence[Mixture]) -> Mixture:
+        """Several as one."""
+        means, sds, weights = (
+            np.vstack(arrays) for arrays in zip(*((e.mean, e.sd, e.weights) for e in equally_likely), strict=True)
+        )
+        return replace(equally_likely[0], mean=means, sd=sds, weights=weights / len(equally_likely))
+
+    @property
+    def median(self) -> float:
+        """In the response's own units; of a share, that of its long-run value."""
+        return self._quantiles([0.5])[0]
+
+    def quantiles(self, shares: Sequence[float]) -> list[float]:
+        """In the response's own units."""
+        return list(map(self._counts.quantile, shares)) if self.parts else self._quantiles(shares)
 
     def chance_below(self, responses: Floats) -> Floats:
-        """For each of these values, the probability of getting less."""
+        """For each of these values, the probability of getting less; and for a share, half that of getting it."""
+        if not self.parts:
+            return self._chance_below(responses)
+        counts = np.rint(responses * self.parts).astype(int).tolist()
+        return (
+            np.array([self._counts.chance_up_to(count - 1) + self._counts.chance_up_to(count) for count in counts]) / 2
+        )
+
+    @cached_property
+    def _counts(self) -> BinomialMixture:
+        assert self.parts
+        scale = self.source.main_scale
+        ends = scale.z_at(np.array(self._quantiles([_TAIL, 1 - _TAIL]))).clip(-_LARGEST_LOGIT, _LARGEST_LOGIT)
+        edges = np.linspace(ends[0], ends[1], _CELLS + 1)
+        below = self._chance_below(scale.response_at(edges[1:-1]))
+        return BinomialMixture((edges[1:] + edges[:-1]) / 2, np.diff(below, prepend=0, append=1), self.parts)
+
+    def _chance_below(self, responses: Floats) -> Floats:
         chance = np.zeros(len(responses))
         for scale, mean, sd, weights in self._by_scale:
             with np.errstate(over="ignore"):  # far enough out, t may as well be infinite
@@ -232,20 +288,19 @@ class Mixture:
             if rows.any()
         ]
 
-    def quantiles(self, shares: Sequence[float]) -> list[float]:
-        """In the response's own units."""
+    def _quantiles(self, shares: Sequence[float]) -> list[float]:
         scale = self.source.main_scale
         place = int(self.source.weights.sum(axis=0).argmax())
         likeliest = int(self.source.weights[:, place].argmax())
         first_grid = self.mean[likeliest, place] + self.sd[likeliest, place] * _FIRST_GRID
-        first_chances = self.chance_below(scale.response_at(first_grid))
+        first_chances = self._chance_below(scale.response_at(first_grid))
         found = []
         for share in shares:
             grid, chances = first_grid, first_chances
             for _ in range(_REFINEMENTS):
                 above = int(np.searchsorted(chances, share).clip(1, len(grid) - 1))
                 grid = np.linspace(grid[above - 1], grid[above], _GRID)
-                chances = self.chance_below(scale.response_at(grid))
+                chances = self._chance_below(scale.response_at(grid))
             found.append(np.interp(share, chances, grid))
         return list(scale.response_at(np.array(found)).tolist())
 

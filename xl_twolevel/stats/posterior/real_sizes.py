@@ -36,6 +36,7 @@ class RealSizes:
         sd[:, terms] = typical * np.where(candidates.orders == 1, 1, ratio)
         sd[:, candidates.curvature] = typical * tuning.CURVATURE_SIZE
         sd[:, candidates.spots] = np.maximum(typical * tuning.SWEET_SPOT_SIZE, tuning.SLIP_SIZE)
+        sd[:, candidates.measured] = np.maximum(typical, tuning.COVARIATE_SIZE)
         sd[:, candidates.slips], sd[:, candidates.blunders] = tuning.SLIP_SIZE, tuning.BLUNDER_SIZE
         # What is far smaller than its standard error could not be told from nothing, so it does not count as real.
         sd = np.maximum(sd, tuning.PLOT_EFFECT_SIZE * np.sqrt((inflation**2 - 1) / runs))
@@ -43,12 +44,16 @@ class RealSizes:
 
         notch = np.full(sd.shape[1], tuning.FAULT_NOTCH)
         notch[terms], notch[candidates.curvature] = tuning.EFFECT_NOTCH / runs**0.5, tuning.CURVATURE_NOTCH
+        notch[candidates.measured] = tuning.COVARIATE_NOTCH / runs**0.5
         notch = notch * inflation
         narrow = sd.copy()
         narrow[:, terms] = np.minimum(sd[:, terms], tuning.MODEST_SIZE / runs**0.5 * inflation[:, terms])
         narrow[:, candidates.curvature] = np.minimum(sd, 2 * notch)[:, candidates.curvature]
+        narrow[:, candidates.measured] = tuning.MODEST_COVARIATE_SIZE
         self._notch = notch**2
         self._share = np.where(ratio < tuning.INTERACTION_SIZE, tuning.FEW_MODEST_SHARE, tuning.MODEST_SHARE)
+        self._share = self._share.repeat(sd.shape[1], axis=1)
+        self._share[:, candidates.measured] = tuning.MODEST_COVARIATE_SHARE
         self._height = self._share * sd / narrow  # of the narrow normal over the wide one, at 0
         self._width = 1 / np.maximum(1 / narrow**2 - 1 / sd**2, 1e-12)  # and the variance with which that falls off
         wide_left, narrow_left = (1 - notch / np.hypot(notch, each) for each in (sd, narrow))
@@ -70,7 +75,7 @@ class RealSizes:
         at = rows[:, None], places
         beyond_notch = 1 - _expected_bell(self._notch[at][..., None], squares, variances)
         modest = self._height[at][..., None] * _expected_bell(self._width[at][..., None], squares, variances)
-        adjustment = np.log(beyond_notch * (1 - self._share[rows, None] + modest) / self._total[at][..., None])
+        adjustment = np.log(beyond_notch * (1 - self._share[at][..., None] + modest) / self._total[at][..., None])
         return adjustment * self._adjusted[places][..., None]
 
 

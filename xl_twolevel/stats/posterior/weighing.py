@@ -13,12 +13,13 @@ from ...design.terms import Term
 from ...experiment.experiment import Experiment
 from ...experiment.model_terms import ModelTerm, Square
 from ...experiment.plan import Plan
+from ..model.covariates import Covariate
 from ..model.region import centred_factors
 from ..sparsity import log_sum
 from .candidates import Candidates, find_candidates, listed_terms, product_columns
 from .cross_products import gather_evidence
 from .dense_inclusion import DenseInclusion, dense_inclusion
-from .error_models import ErrorModel, plausible_error_models
+from .error_models import ErrorModel, Precision, plausible_error_models
 from .evidence import Evidence, Explanations
 from .exploration import explore
 from .scales import Scale
@@ -115,30 +116,41 @@ def weigh(
     sigma: float | None = None,
     trusted: Collection[int] = (),
     with_spots: bool = True,
+    covariates: tuple[Covariate, ...] = (),
+    precision: Precision | None = None,
 ) -> JointPosterior:
     """Weigh the explanations of these observations. The others are left out, which is all that a missing run needs."""
     seen = experiment.take(rows)
     trusted_places = np.flatnonzero(np.isin(rows, list(trusted))).tolist()
-    candidates = find_candidates(seen, terms, listed_terms(experiment), scales, trusted_places, with_spots)
+    listed, run_weights = listed_terms(experiment), precision.weights if precision else None
+    candidates = find_candidates(seen, terms, listed, scales, trusted_places, with_spots, covariates, run_weights)
     split = seen.whole_plots is not None
     with_two_ends = [place for place, factor in enumerate(seen.factors) if not factor.labels]
-    errors = plausible_error_models(with_two_ends, is_replicated(experiment), split, candidates.is_surface)
+    errors = plausible_error_models(
+        with_two_ends, is_replicated(experiment), split, candidates.is_surface, seen.is_share
+    )
     if sigma:
         errors = [error for error in errors if error.factor is None]
-    evidence = gather_evidence(seen, candidates, scales, errors, sigma)
+    evidence = gather_evidence(seen, candidates, scales, errors, sigma, precision)
     explanations, log_weights = explore(evidence)
     weights = np.exp(log_weights - log_sum(log_weights.ravel()))
     return JointPosterior(evidence, rows, explanations, weights, dense_inclusion(evidence, explanations, weights, seen))
 
 
 def taken_as_known(
-    experiment: Experiment, rows: Ints, scale: Scale, terms: Sequence[ModelTerm], error: ErrorModel, sigma: float | None
+    experiment: Experiment,
+    rows: Ints,
+    scale: Scale,
+    terms: Sequence[ModelTerm],
+    error: ErrorModel,
+    sigma: float | None,
+    covariates: tuple[Covariate, ...],
 ) -> JointPosterior:
     """All the weight on one explanation, with so wide a prior that its forecasts are those of least squares."""
     seen = experiment.take(rows)
     products = product_columns(sorted(term for term in terms if isinstance(term, Term)), seen.factors)
     squares = tuple(term for term in terms if isinstance(term, Square))
-    candidates = Candidates(products, (), centred_factors(seen), squares, np.zeros(0, dtype=int))
+    candidates = Candidates(products, (), centred_factors(seen), squares, np.zeros(0, dtype=int), covariates=covariates)
     evidence = gather_evidence(seen, candidates, [scale], [error], sigma)
     only = Explanations(np.ones((1, candidates.count), bool), np.array([evidence.sizes.widest]), np.array([0]))
     return JointPosterior(evidence, rows, only, np.ones((1, 1)))

@@ -8,7 +8,10 @@ from ...conclusion.next_runs.next_step import Pair
 from ...conclusion.next_runs.separating_runs import SeparatingRuns
 from ...conclusion.steps import Conclusion
 from ...design.terms import Term, labels
-from ...text import level_text, listed, percent, plural, sentences, to_noise
+from ...experiment.experiment import Experiment
+from ...experiment.shares import typical_tested
+from ...text import listed, percent, plural, sentences, to_noise
+from .amounts import share_text, target_text
 from .bound_notes import bound_note
 
 
@@ -38,13 +41,18 @@ def separating_reasons(conclusion: Conclusion, added: SeparatingRuns) -> list[st
 def confirming_reasons(conclusion: Conclusion, added: ConfirmingRuns) -> list[str]:
     """One text a run, each with the range for the mean."""
     experiment, count = conclusion.recorded, len(added.x)
-    value, lower, upper = _texts(added.expected)
+    value, lower, upper = _texts(experiment, added.expected)
     what = f"the mean of these {count}" if count > 1 else "it"
     block = " in an average block" if conclusion.is_blocked else ""
     share = percent(1 - conclusion.options.alpha)
     each = f"Confirming run: {what} should be {lower} to {upper} ({share} range), about {value}{block}."
+    parts = f"That is for {typical_tested(experiment):,.0f} tested in each run." if experiment.is_share else ""
     goal = conclusion.options.goal
-    aim = {"max": "the highest", "min": "the lowest"}[goal] if isinstance(goal, str) else f"{level_text(goal)} as"
+    aim = (
+        {"max": "the highest", "min": "the lowest"}[goal]
+        if isinstance(goal, str)
+        else f"{target_text(experiment, goal)} as"
+    )
     free = ""
     if added.free:
         has = plural(len(added.free), "has", "have")
@@ -52,10 +60,15 @@ def confirming_reasons(conclusion: Conclusion, added: ConfirmingRuns) -> list[st
             f"{listed([experiment.names[factor] for factor in added.free], 6)} {has} no level that is shown to matter."
         )
     bound = bound_note(conclusion, added.expected)
-    return [sentences(each, f"The settings aim at {aim} {experiment.response}.", free, bound), *[each] * (count - 1)]
+    return [
+        sentences(each, parts, f"The settings aim at {aim} {experiment.response}.", free, bound),
+        *[each] * (count - 1),
+    ]
 
 
-def _texts(expected: Expected) -> list[str]:
+def _texts(experiment: Experiment, expected: Expected) -> list[str]:
     value, lower, upper = expected
     noise = min((side for side in (value - lower, upper - value) if side > 0), default=0.0) / 4
+    if experiment.is_share:
+        return [share_text(each, noise, value) for each in expected]
     return [to_noise(each, noise) if abs(each) < float("inf") else "infinity" for each in expected]

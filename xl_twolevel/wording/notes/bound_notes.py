@@ -3,14 +3,17 @@
 import math
 from collections.abc import Iterable
 
+import numpy as np
+
 from ...conclusion.findings.findings import Findings
 from ...text import level_text, short
+from .amounts import result_text
 
 
 def bound_note(found: Findings, figures: Iterable[float]) -> str:
     """For some predictions and the ends of their ranges. Empty if no bound touches them, nor seems to be wanted."""
     recording, figures = found.posterior.recording, list(figures)
-    if not figures or not found.model.fit.total_ss:
+    if not figures or not found.model.fit.total_ss or found.recorded.is_share:
         return ""
     name = short(found.recorded.response)
     touched = []
@@ -25,4 +28,15 @@ def bound_note(found: Findings, figures: Iterable[float]) -> str:
         return f"{name} is taken to be unable to go {beyond}; if it can, add [bounds=none] to its heading."
     if min(figures) < 0 <= found.sound_values.min():
         return f"No run was below 0. If {name} cannot be, add [bounds=0..] to its heading."
+    return ""
+
+
+def limit_note(found: Findings, value: float) -> str:
+    """For a prediction that lies where the results could not be measured; otherwise empty."""
+    experiment = found.recorded
+    for run in np.flatnonzero(experiment.at_limit).tolist():
+        assert experiment.censored is not None
+        if experiment.censored[run] * (value - experiment.y[run]) > 0:
+            reading = result_text(experiment, run)
+            return f"A run will probably read {reading}; how far beyond that it lies is inferred from the other runs."
     return ""

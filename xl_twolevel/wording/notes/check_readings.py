@@ -49,6 +49,10 @@ def check_reading(checks: ModelChecks, check: ModelCheck) -> str:
 def _obstacle(checks: ModelChecks, kind: CheckKind) -> str:
     fit = checks.model.fit
     too_few = "the model leaves too few residuals"
+    if kind in ("normality", "power") and not fit.experiment.is_exact:
+        return "it is for exact measurements, not for shares or results at a limit"
+    if kind == "drift" and any(each.is_drift for each in fit.covariates):
+        return "the model allows for a drift already"
     if kind == "non-additivity":
         return f"{too_few}, or already holds the interactions this would find"
     if kind == "drift" and not checks.order_known:

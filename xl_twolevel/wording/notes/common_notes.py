@@ -8,10 +8,13 @@ import numpy as np
 from ...design.arrays import Bools
 from ...experiment.experiment import Experiment
 from ...experiment.plan import Plan
+from ...experiment.shares import typical_tested
 from ...stats.missing.completion import Completion
 from ...text import figure, level_text, listed, plural
+from .amounts import share_text
 
 BETWEEN_PLOTS, WITHIN_PLOTS = "Between whole plots", "Within whole plots"
+NOISE_SETTING = "A noise factor: production cannot set it, so the prediction is over its tested levels."
 GUESSED_CURVATURE = "The centre points show curvature, whose shape here is only a guess."
 NO_NOISE = "No estimate of noise: too many effects are exactly 0. Look for rounded or calculated responses."
 
@@ -77,11 +80,17 @@ def missing_note(experiment: Experiment, completion: Completion) -> str:
     return f"Missing {runs} left out; the effects are estimated from the rest.{repeat}"
 
 
-def extrapolation_note(plan: Plan, outside: Sequence[int]) -> str:
-    """The warning for a prediction with these factors beyond their levels; empty if there are none."""
-    if not outside:
+def extrapolation_note(plan: Plan, outside: Sequence[int], covariates: Sequence[str] = ()) -> str:
+    """The warning for a prediction with these factors and covariates beyond the runs'; empty if there are none."""
+    names = [*(plan.names[factor] for factor in outside), *covariates]
+    return f"Extrapolation: outside the tested range of {listed(names, 4)}." if names else ""
+
+
+def share_note(experiment: Experiment) -> str:
+    """What the figures of a share are; empty for any other response."""
+    if not experiment.is_share:
         return ""
-    return f"Extrapolation: outside the tested range of {listed([plan.names[factor] for factor in outside], 4)}."
+    return f"A share, so 0.05 is 5 %; a run is of {typical_tested(experiment):,.0f}."
 
 
 def range_notes(alpha: float) -> tuple[str, str]:
@@ -107,9 +116,10 @@ def few_runs_note(experiment: Experiment) -> str:
     return "In 8 runs no test can see much: a bad run usually goes unnoticed when some effects are real."
 
 
-def cost_text(most: float) -> str:
+def cost_text(experiment: Experiment, most: float) -> str:
     """An upper limit, to two figures and rounded up."""
     if not most:
         return "0"
     step = 10.0 ** (math.floor(math.log10(most)) - 1)
-    return figure(math.ceil(most / step - 1e-6) * step, 2)
+    rounded = math.ceil(most / step - 1e-6) * step
+    return share_text(rounded).replace("%", "percentage points") if experiment.is_share else figure(rounded, 2)

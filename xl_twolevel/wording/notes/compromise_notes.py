@@ -4,12 +4,15 @@ from ...conclusion.settings.compromise import Compromise, Conflict, Outcome
 from ...stats.model.desirability import DesirabilityFunction
 from ...text import figure, sentences, short, some
 from .bound_notes import bound_note
+from .common_notes import NOISE_SETTING
 from .conclusion_notes import BETTER_BET, prediction_basis
 
 
 def compromise_setting_note(compromise: Compromise, place: int) -> str:
     """Why a factor has its setting, or has none; empty if the goals simply call for it."""
     surface = compromise.surface
+    if place in surface.noise:
+        return NOISE_SETTING
     if place in compromise.free:
         if place in surface.hidden:
             return "Confounded with blocks, so its effect is unknown."

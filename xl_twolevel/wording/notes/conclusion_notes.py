@@ -2,15 +2,27 @@
 
 import math
 
+from ...conclusion.findings.adjustments import Adjustment
 from ...conclusion.findings.bad_runs import Estimate
 from ...conclusion.findings.chosen_terms import WeighedTerm
 from ...conclusion.settings.expectations import Expectation
 from ...conclusion.settings.recommendation import Reason, Recommendation
+from ...conclusion.settings.robustness import Robustness
 from ...conclusion.steps import Conclusion
 from ...experiment.model_terms import Square, model_labels
-from ...text import capital, figure, level_text, listed, sentences
-from .bound_notes import bound_note
-from .common_notes import GUESSED_CURVATURE, agreement, cost_text, extrapolation_note, run_name, runs_text
+from ...text import capital, counted, figure, level_text, listed, sentences, short
+from .amounts import result_text
+from .bound_notes import bound_note, limit_note
+from .common_notes import (
+    GUESSED_CURVATURE,
+    NOISE_SETTING,
+    agreement,
+    cost_text,
+    extrapolation_note,
+    run_name,
+    runs_text,
+    share_note,
+)
 from .model_notes import no_error_note
 from .shape_notes import shape_note
 
@@ -19,6 +31,8 @@ _REASONS: dict[Reason, str] = {
     "matters": "",
     "better bet": BETTER_BET,
     "quieter": "The runs scatter less at this level.",
+    "robust": "At this level the noise moves the response less.",
+    "noise": NOISE_SETTING,
     "centre": "The centre points did better than any corner.",
     "free": "No sign that it matters: set it by cost.",
     "hidden": "Confounded with blocks, so its effect is unknown.",
@@ -29,6 +43,12 @@ def scale_note(conclusion: Conclusion) -> str:
     """What the effects are on."""
     scale, response = conclusion.scale, conclusion.model.fit.experiment.response
     stated = f"Effects are on {response}." if scale.transform else "Effects are on the response as recorded."
+    if conclusion.recorded.is_share:
+        return f"Effects are on the log odds of {short(conclusion.recorded.counted, 120)}. Other values are shares."
+    if limits := int(conclusion.recorded.at_limit.sum()):
+        stated += (
+            f" {counted(limits, 'result at a limit is used as a bound', 'results at a limit are used as bounds')}."
+        )
     if scale.better:
         return f"{stated} The {scale.better.name} scale fits far better."
     return sentences(
@@ -53,6 +73,30 @@ def term_note(conclusion: Conclusion, term: WeighedTerm) -> str:
     )
 
 
+def adjustment_note(conclusion: Conclusion, found: Adjustment) -> str:
+    """What a covariate's value means, and whether the factors move it."""
+    covariate = found.covariate
+    said = "Not shown to matter, so not adjusted for."
+    if found.slope is not None:
+        step = "each run, a drift" if covariate.is_drift else "one unit of it"
+        said = f"Adjusted for. The value is the change for {step}."
+    if not covariate.moved_by:
+        return said
+    movers = listed([conclusion.recorded.names[factor] for factor in covariate.moved_by], 3)
+    return (
+        f"{said} Caution: the factors {'' if covariate.follows else 'may '}move it ({movers}), so it may be a response."
+    )
+
+
+def noise_sd_note(conclusion: Conclusion, robust: Robustness) -> str:
+    """What the spread over the noise factors is, and what makes it small."""
+    levers = listed(model_labels(robust.interactions, conclusion.recorded.names), 4)
+    return sentences(
+        "The standard deviation that the noise factors add at these settings.",
+        f"It depends on the settings through {levers}." if levers else "No setting is shown to change it.",
+    )
+
+
 def bad_run_note(conclusion: Conclusion, run: Estimate) -> str:
     """What a bad run reads, and what to do about it."""
     experiment = conclusion.recorded
@@ -61,7 +105,7 @@ def bad_run_note(conclusion: Conclusion, run: Estimate) -> str:
         to_do = "Kept, as you asked."
     elif conclusion.is_repeated(run.run):
         to_do = "It has been repeated, so only check the record."
-    reads = f"{capital(run_name(experiment, run.run))} reads {level_text(float(experiment.y[run.run]))}."
+    reads = f"{capital(run_name(experiment, run.run))} reads {result_text(experiment, run.run)}."
     return sentences(reads, to_do, bound_note(conclusion, [run.value]))
 
 
@@ -71,7 +115,7 @@ def setting_note(conclusion: Conclusion, advice: Recommendation, place: int) -> 
     if reason == "hidden" and conclusion.recorded.blocks_are_plots:
         return "The whole plots are too few to show its effect. Set each level up afresh once more."
     notes = [_REASONS[reason]]
-    if place not in advice.costs:
+    if place not in advice.costs or (reason == "robust" and abs(advice.x[place]) >= 1):
         return notes[0]
     factor, most = conclusion.recorded.factors[place], advice.costs[place].most
     if reason == "free":
@@ -81,7 +125,9 @@ def setting_note(conclusion: Conclusion, advice: Recommendation, place: int) -> 
         other = "Another label"
     elif abs(advice.x[place]) != 1:
         other = f"Going to {level_text(factor.low if advice.x[place] > 0 else factor.high)}"
-    notes.append(f"{other} may cost {f'up to {cost_text(most)}' if math.isfinite(most) else 'much'}.")
+    notes.append(
+        f"{other} may cost {f'up to {cost_text(conclusion.recorded, most)}' if math.isfinite(most) else 'much'}."
+    )
     if abs(advice.x[place]) < 1 and reason != "centre" and not conclusion.posterior.joint.candidates.squares:
         notes.append("Between the levels: this assumes a straight line.")
     if conclusion.scatter and conclusion.scatter.factor == place and reason != "quieter":
@@ -92,9 +138,13 @@ def setting_note(conclusion: Conclusion, advice: Recommendation, place: int) -> 
 
 def prediction_note(conclusion: Conclusion, advice: Recommendation) -> str:
     """What to know of the prediction at the advised settings."""
-    notes = [bound_note(conclusion, (advice.predicted, *(advice.limits or ())))]
+    notes = [
+        bound_note(conclusion, (advice.predicted, *(advice.limits or ()))),
+        limit_note(conclusion, advice.predicted),
+    ]
     if not advice.reached:
-        notes.append(f"The target {figure(float(advice.goal), 10)} is out of reach; this is the nearest.")
+        missed = "cannot be met steadily" if advice.robustness else "is out of reach"
+        notes.append(f"The target {figure(float(advice.goal), 10)} {missed}; this is the nearest.")
     confirmed = [each for each in conclusion.next_runs().confirmations if each.as_advised]
     if confirmed:
         agree = agreement(confirmed[-1].verdict)
@@ -111,8 +161,13 @@ def prediction_note(conclusion: Conclusion, advice: Recommendation) -> str:
 
 def prediction_basis(conclusion: Conclusion) -> str:
     """What a prediction rests on, other than the data as they stand."""
-    experiment, notes = conclusion.recorded, []
-    if conclusion.scale.transform:
+    experiment = conclusion.recorded
+    notes = [share_note(experiment)]
+    if adjusted := [each.name for each in conclusion.model.fit.covariates if not each.is_drift]:
+        notes.append(f"At the usual {listed(adjusted, 3)}, unless a value is given.")
+    if any(each.is_drift for each in conclusion.model.fit.covariates):
+        notes.append("For the middle of the experiment, since the response drifts.")
+    if conclusion.scale.transform and not experiment.is_share:
         notes.append(f"Converted back from {conclusion.model.fit.experiment.response}.")
     if experiment.whole_plots is not None:
         notes.append("The range for a run includes the error of a new whole plot.")
@@ -130,7 +185,8 @@ def prediction_basis(conclusion: Conclusion) -> str:
 def expectation_note(conclusion: Conclusion, expectation: Expectation, basis: str) -> str:
     """For a prediction at the user's settings. `basis` is the same for them all."""
     return sentences(
-        extrapolation_note(conclusion.recorded, expectation.outside),
+        extrapolation_note(conclusion.recorded, expectation.outside, expectation.unseen_covariates),
+        limit_note(conclusion, expectation.value),
         bound_note(conclusion, (expectation.value, *expectation.run_limits)),
         GUESSED_CURVATURE if expectation.guesses_curvature else "",
         basis,

@@ -8,6 +8,7 @@ from ...design.terms import Term
 from ...experiment.model_terms import ModelTerm, Square
 from ...experiment.plan import Plan
 from ...stats.missing.completion import complete
+from ...stats.model.covariates import Covariate
 from ...stats.model.fit import Dropped, Fit
 from ...text import figure, listed, sentences, short
 from .common_notes import runs_text, within_plots_note
@@ -26,13 +27,47 @@ def model_note(model: Model) -> str:
     """Everything that applies to this model, most important first."""
     fit = model.fit
     return sentences(
+        _likelihood_note(fit),
         missing_runs_note(fit),
         set_aside_note(fit),
         no_error_note(fit) or _chosen_note(model),
         "Split plot: each effect is judged against the error of its own stratum." if fit.split else "",
-        "" if fit.orthogonal else _ADJUSTED[fit.experiment.on_grid],
+        "" if fit.orthogonal else _ADJUSTED[fit.experiment.on_grid or bool(fit.working or fit.covariates)],
+        _unadjusted_note(model),
         f"Tests use the known sigma, {figure(fit.sigma)}." if fit.sigma else "",
     )
+
+
+def _likelihood_note(fit: Fit) -> str:
+    experiment = fit.experiment
+    if experiment.is_exact or fit.filled:
+        return ""
+    if not fit.working:
+        return (
+            "Least squares, on each run's log odds."
+            if experiment.is_share
+            else "Each limit is replaced by an estimate."
+        )
+    method = "A Tobit fit: results at a limit are used as bounds."
+    if experiment.is_share:
+        method = f"A {'binomial' if fit.variance == 1 else 'quasi-binomial'} fit of the log odds."
+    held_back = "Some effects could be any size beyond these, and were held back." if fit.working.penalised else ""
+    return sentences(method, held_back)
+
+
+def _unadjusted_note(model: Model) -> str:
+    fitted = {each.name for each in model.fit.covariates}
+    left_out = [short(name) for name in model.fit.experiment.covariates if name not in fitted]
+    if not left_out or model.departure is None or model.choice.basis == "conclusion":
+        return ""
+    return f"Not adjusted for {listed(left_out, 2)}, for which these terms leave no room."
+
+
+def covariate_note(covariate: Covariate) -> str:
+    """What a covariate's coefficient is."""
+    if covariate.follows:
+        return "For one unit of what the factors leave of this covariate; they move it too."
+    return f"For one unit of this covariate. The other coefficients are at its mean, {figure(covariate.mean, 6)}."
 
 
 def departure_note(model: Model) -> str:
@@ -147,6 +182,8 @@ def residual_notes(model: Model) -> list[str]:
     notes = ["Large residual." if large else "" for large in large_residuals(fit)]
     for at in np.flatnonzero(experiment.missing).tolist():
         notes[at] = "Missing: the fitted value is an estimate."
+    for at in np.flatnonzero(experiment.at_limit).tolist():
+        notes[at] = sentences(notes[at], "The response is only a limit.")
     for at in fit.set_aside:
         notes[at] = "Suspect: left out of the fit."
     notes[0] = sentences(notes[0], within_plots_note(experiment))

@@ -7,13 +7,15 @@ from ...conclusion.settings.surface_shape import surface_shape
 from ...experiment.model_terms import Square
 from ...stats.model.region import probed_factors
 from ...text import figure, sentences
-from .common_notes import GUESSED_CURVATURE, extrapolation_note
+from .common_notes import GUESSED_CURVATURE, NOISE_SETTING, extrapolation_note, share_note
 from .model_notes import departure_note, missing_runs_note, no_error_note
 from .shape_notes import shape_note
 
 
 def model_setting_note(best: BestSettings, index: int) -> str:
     """Why a factor has its setting, or has none."""
+    if best.model.fit.experiment.factors[index].noise:
+        return NOISE_SETTING
     if index in best.set_by_cost:
         return "Not in the model: set it by cost."
     if index in best.free:
@@ -40,10 +42,14 @@ def optimum_note(best: BestSettings) -> str:
 def caution_note(model: Model, caution: Caution) -> str:
     """The reasons to doubt one prediction."""
     fit = model.fit
-    notes = [extrapolation_note(fit.experiment, caution.outside), departure_note(model)]
+    notes = [
+        extrapolation_note(fit.experiment, caution.outside, caution.unseen_covariates),
+        share_note(fit.experiment),
+        departure_note(model),
+    ]
     if caution.guesses_curvature:
         notes.append(GUESSED_CURVATURE)
-    if caution.converted_back:
+    if caution.converted_back and not fit.experiment.is_share:
         notes.append(f"Converted back from {fit.experiment.response}.")
     if caution.missing_runs:
         notes.append(missing_runs_note(fit))

@@ -9,10 +9,14 @@ from ...conclusion.settings.recommendation import Recommendation
 from ...conclusion.steps import Conclusion
 from ...design.arrays import Floats
 from ...experiment.plan import Plan
+from ...experiment.shares import typical_tested
 from ...stats.model.region import probed_factors
 from ...text import figure, level_text, listed, percent, sentences, to_noise
+from ..notes.amounts import share_text, target_text
+from ..notes.bound_notes import limit_note
 from ..notes.common_notes import cost_text, run_name
 from ..notes.shape_notes import shape_note
+from .noise_sentences import no_setting_sentence, noise_names, robustness_sentence
 from .plot_sentences import hidden_sentence
 
 _MOST_SETTINGS, _MOST_LEANINGS = 16, 3
@@ -23,23 +27,24 @@ def goal_text(conclusion: Conclusion) -> str:
     goal, response = conclusion.options.goal, conclusion.recorded.response
     if isinstance(goal, str):
         return f"the {'highest' if goal == 'max' else 'lowest'} {response}"
-    return f"{response} = {level_text(goal)}"
+    return f"{response} = {target_text(conclusion.recorded, goal)}"
 
 
-def response_text(conclusion: Conclusion, value: float, lower: float, upper: float) -> str:
-    """A value of the response, to no more digits than its range allows."""
+def response_text(conclusion: Conclusion, value: float, lower: float, upper: float, beside: float | None = None) -> str:
+    """A value of the response, to no more digits than its range allows. A share has the unit of that `beside` it."""
     if not math.isfinite(value):
         return "infinity"
     noise = min((side for side in (value - lower, upper - value) if 0 < side < math.inf), default=0.0) / 2
     recording = conclusion.posterior.recording
     room = min(value - recording.least, recording.most - value)  # so that a value near a limit is not rounded onto it
-    return to_noise(value, min(noise, 2 * room) if room > 0 else noise)
+    noise = min(noise, 2 * room) if room > 0 else noise
+    return share_text(value, noise, beside) if conclusion.recorded.is_share else to_noise(value, noise)
 
 
 def range_ends(conclusion: Conclusion, value: float, lower: float, upper: float) -> list[str]:
     """The two ends, rounded by the nearer one's distance from the value."""
     half = min((side for side in (value - lower, upper - value) if side > 0), default=0.0)
-    return [response_text(conclusion, end, end - half, end + half) for end in (lower, upper)]
+    return [response_text(conclusion, end, end - half, end + half, value) for end in (lower, upper)]
 
 
 def range_text(conclusion: Conclusion, value: float, lower: float, upper: float) -> str:
@@ -53,33 +58,42 @@ def settings_sentences(conclusion: Conclusion) -> list[str]:
     if isinstance(advice, str):
         return [f"No settings are recommended. {advice}"]
     if not conclusion.model.fit.total_ss:
-        return ["Check that the results were entered, or try wider levels."]
+        more = ", or test more parts" if conclusion.recorded.is_share else ""
+        return [f"Check that the results were entered, or try wider levels{more}."]
     if not conclusion.options.alone:
         return [_trade_off(conclusion, advice)]
-    firm, bets = advice.factors("matters", "quieter", "centre"), advice.factors("better bet")
+    firm, bets = advice.factors("matters", "robust", "quieter", "centre"), advice.factors("better bet")
     firm_levels, bet_levels = (levels_text(conclusion.recorded, advice.x, some) for some in (firm, bets))
-    parts = []
+    aim, parts = goal_text(conclusion), []
+    if advice.robustness:
+        aim += ", held steady against the noise"
     if firm:
         hedge = "" if conclusion.terms.with_verdict("clear") or advice.factors("centre") else "the best guess is to "
-        parts.append(f"For {goal_text(conclusion)}, {hedge}set {firm_levels}.")
+        parts.append(f"For {aim}, {hedge}set {firm_levels}.")
         if bets:
-            parts.append(f"If it costs nothing, also set {bet_levels}, which may {_gain(advice, bets)}.")
+            parts.append(f"If it costs nothing, also set {bet_levels}, which may {_gain(conclusion, advice, bets)}.")
     elif bets:
-        parts.append(f"For {goal_text(conclusion)}, a guess would be to set {bet_levels}.")
+        parts.append(f"For {aim}, a guess would be to set {bet_levels}.")
     else:
         parts.append("No settings are shown to be better than others.")
     if hidden := advice.factors("hidden"):
         parts.append(hidden_sentence(conclusion, hidden))
+    parts.append(no_setting_sentence(conclusion.recorded))
     parts.append(shape_note(conclusion.shape(), names))
     if (firm or bets) and not conclusion.options.has_goal:
         parts.append("(That takes more to be better; if not, set the goal on the Effects sheet and press Refit.)")
     by_cost = _by_cost(conclusion, advice) if firm or bets else ""
-    return [sentences(*parts), by_cost, _expectation(conclusion, advice), _trade_off(conclusion, advice)]
+    expectation, robustness = _expectation(conclusion, advice), robustness_sentence(conclusion, advice)
+    return [sentences(*parts), by_cost, expectation, robustness, _trade_off(conclusion, advice)]
 
 
-def _gain(advice: Recommendation, factors: list[int]) -> str:
+def _gain(conclusion: Conclusion, advice: Recommendation, factors: list[int]) -> str:
     most = max(advice.costs[factor].most for factor in factors)
-    return f"be worth up to {cost_text(most)}{' each' if len(factors) > 1 else ''}" if math.isfinite(most) else "help"
+    return (
+        f"be worth up to {cost_text(conclusion.recorded, most)}{' each' if len(factors) > 1 else ''}"
+        if math.isfinite(most)
+        else "help"
+    )
 
 
 def _by_cost(conclusion: Conclusion, advice: Recommendation) -> str:
@@ -95,7 +109,7 @@ def _leaning(conclusion: Conclusion, advice: Recommendation, free: list[int]) ->
     most = max(advice.costs[factor].most for factor in free)
     if not 0 < most < math.inf:
         return ""
-    by = f"by at most {cost_text(most)}{' each' if len(free) > 1 else ''}"
+    by = f"by at most {cost_text(conclusion.recorded, most)}{' each' if len(free) > 1 else ''}"
     if len(free) > _MOST_LEANINGS:
         return f"Their better levels, on the Model sheet, win {by}."
     factors = conclusion.recorded.factors
@@ -119,7 +133,9 @@ def levels_text(plan: Plan, x: Floats, factors: Sequence[int]) -> str:
 
 def _expectation(conclusion: Conclusion, advice: Recommendation) -> str:
     parts = []
-    if not advice.reached:
+    if not advice.reached and advice.robustness:
+        parts.append("The average misses the target: no tested settings keep production nearer to it.")
+    elif not advice.reached:
         known = "at any corner or the centre" if conclusion.bends else "within the tested range"
         parts.append(f"The target is out of reach {known}; this is the nearest.")
     if advice.limits is None:
@@ -132,7 +148,14 @@ def _expectation(conclusion: Conclusion, advice: Recommendation) -> str:
     blocks = " in an average block" if conclusion.is_blocked else ""
     if conclusion.recorded.blocks_are_plots:
         blocks = " on average over these whole plots"
-    parts.append(f"Expect about {expected}{blocks}; one run should give {ends} ({percent(1 - advice.alpha)} range).")
+    plan = conclusion.recorded
+    one_run = f"one run of {typical_tested(plan):,.0f}" if plan.is_share else "one run"
+    seen = f"{one_run} should give {ends}"
+    if advice.robustness:
+        seen = f"over the tested range of {noise_names(plan)}, production will see {ends}"
+        seen += f" in {one_run}" if plan.is_share else ""
+    parts.append(f"Expect about {expected}{blocks}; {seen} ({percent(1 - advice.alpha)} range).")
+    parts.append(limit_note(conclusion, advice.predicted))
     if conclusion.recorded.blocks_are_plots:
         parts.append("A new whole plot may fall outside that.")
     if conclusion.options.model:
@@ -149,7 +172,7 @@ def _trade_off(conclusion: Conclusion, advice: Recommendation) -> str:
     factor = conclusion.recorded.factors[scatter.factor]
     noisy, quiet = (level_text(factor.natural(side * scatter.noisy_level)) for side in (1, -1))
     found = f"Runs {'' if scatter.is_sure else 'may '}scatter more when {factor.name} is {noisy}"
-    if advice.reasons[scatter.factor] in ("hidden", "centre") or not conclusion.options.alone:
+    if advice.reasons[scatter.factor] in ("hidden", "centre", "noise") or not conclusion.options.alone:
         return f"{found}."
     if advice.x[scatter.factor] == -scatter.noisy_level:
         return f"{found}, which these settings avoid."

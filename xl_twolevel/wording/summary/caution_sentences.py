@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from ...conclusion.models.model_checks import scatter_beyond_sigma
+from ...conclusion.models.model_checks import overdispersion, scatter_beyond_sigma
 from ...conclusion.steps import Conclusion
 from ...stats.noise import pure_error
 from ...text import figure, listed, plural
 from ..notes.bound_notes import bound_note
+from .covariate_sentences import moved_covariate_sentences
 from .effect_sentences import terms_text
+from .limit_sentences import few_exact_sentence
 
 _WORRIES = {
     "lack of fit": "the model misses more than repeat runs differ",
@@ -19,6 +21,9 @@ _WORRIES = {
 def caution_sentences(conclusion: Conclusion) -> list[str]:
     """Only those that apply."""
     return [
+        *moved_covariate_sentences(conclusion),
+        few_exact_sentence(conclusion),
+        _overdispersion(conclusion),
         _curvature(conclusion),
         _bounds(conclusion),
         *_users_choices(conclusion),
@@ -36,6 +41,15 @@ def _bounds(conclusion: Conclusion) -> str:
     if conclusion.options.alone and not isinstance(advice, str):
         figures += [advice.predicted, *(advice.limits or ())]
     return bound_note(conclusion, figures)
+
+
+def _overdispersion(conclusion: Conclusion) -> str:
+    if not (ratio := overdispersion(conclusion.model, conclusion.options.alpha)):
+        return ""
+    return (
+        f"The runs scatter {figure(ratio**0.5, 2)} times as much as counting alone would make them, so something else "
+        "changes from run to run. The figures allow for that. More runs will help more than more parts in each."
+    )
 
 
 def _curvature(conclusion: Conclusion) -> str:
@@ -66,7 +80,7 @@ def _users_choices(conclusion: Conclusion) -> list[str]:
 
 def _exact_fit(conclusion: Conclusion) -> str:
     fit = conclusion.model.fit
-    if not fit.total_ss or fit.sigma:
+    if not fit.total_ss or fit.sigma or not fit.experiment.is_exact:
         return ""
     repeats = pure_error(conclusion.experiment)
     if repeats.df and not repeats.sd and (not fit.experiment.two_level or conclusion.second_opinions.untested):

@@ -12,6 +12,7 @@ from ..notes.common_notes import NO_NOISE, few_runs_note, runs_text
 from ..notes.gap_notes import gap_caution, gap_statement
 from ..notes.method_notes import suspects_note
 from .effect_sentences import terms_text
+from .run_sentences import unknown_to_classical_tests
 
 _UNTESTED: dict[Untested, str] = {
     "exact replicates": (
@@ -70,7 +71,9 @@ def verdicts_disagreement(conclusion: Conclusion) -> str:
     named = [each.term for each in conclusion.terms.named if isinstance(each.term, Term)]
     if opinions.untested or {*map(design.contrast_of, named)} == {*map(design.contrast_of, opinions.verdicts.selected)}:
         return ""
-    if conclusion.scale.transform != conclusion.experiment.transform:
+    if unknown := unknown_to_classical_tests(conclusion):
+        cause = f"it does not allow for {unknown}"
+    elif conclusion.scale.transform != conclusion.experiment.transform:
         cause = f"it is of the recorded values, and the conclusion is on the {conclusion.scale.name} scale"
     elif len(conclusion.runs.correction) > opinions.corrected:
         cause = "it trusts a run that the conclusion suspects"

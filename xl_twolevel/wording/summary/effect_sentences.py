@@ -8,13 +8,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...conclusion.findings.chosen_terms import WeighedTerm
-from ...conclusion.findings.effect_sizes import average_change
+from ...conclusion.findings.effect_sizes import average_levels
 from ...conclusion.steps import Conclusion
 from ...design.terms import Term
 from ...experiment.model_terms import ModelTerm, Square, model_labels
 from ...experiment.plot_structure import hard_factors
 from ...stats.model.means import means
 from ...text import chance_text, counted, level_text, listed, plural, sentences, to_noise
+from ..notes.amounts import share_text
 from ..notes.common_notes import agreement, runs_text
 
 _MOST_DESCRIBED, _MOST_IN_HEADLINE, _MOST_LABELS = 6, 8, 6
@@ -49,8 +50,11 @@ def headline(conclusion: Conclusion) -> str:
 
 def _what_matters(conclusion: Conclusion) -> str:
     response, terms = conclusion.recorded.response, conclusion.terms
+    others = "every other run" if conclusion.runs.correction else "every run"
+    if not conclusion.model.fit.total_ss and conclusion.recorded.is_share:
+        share = share_text(float(conclusion.sound_values[0]))
+        return f"{response} is {share} in {others}, so no effect can be seen."
     if not conclusion.model.fit.total_ss:
-        others = "every other run" if conclusion.runs.correction else "every run"
         return f"{response} is the same in {others}, so no factor has an effect on it."
     clear, possible = terms.with_verdict("clear"), terms.with_verdict("possible")
     probable = all((each.contrast_probability or 0) > _PROBABLE for each in possible)
@@ -110,6 +114,8 @@ def _scale_sentence(conclusion: Conclusion) -> str:
     scale = conclusion.scale
     if scale.transform is None:
         return ""
+    if conclusion.recorded.is_share:
+        return f"The analysis is of the share of {conclusion.recorded.counted}, on its log odds."
     if scale.fixed:
         return f"The analysis is of {conclusion.model.fit.experiment.response}, as you asked."
     return _SCALES[scale.name].format(response=conclusion.recorded.response)
@@ -161,8 +167,10 @@ def _size(conclusion: Conclusion, term: ModelTerm) -> str:
     members = listed([experiment.names[factor] for factor in term])
     if len(term) > 2:
         return f"{members} interact: what each does depends on the others"
-    # The factor with the larger effect of its own is the one to follow.
-    moved, held = sorted(term, key=lambda factor: -abs(sizes.effects.get(Term.of(factor), 0.0)))
+    # The one to follow is the noise factor, or else that with the larger effect of its own.
+    moved, held = sorted(
+        term, key=lambda f: (not experiment.factors[f].noise, -abs(sizes.effects.get(Term.of(f), 0.0)))
+    )
     main, shift = (sizes.effects.get(Term.of(factor), 0.0) for factor in (moved, held))
     other = experiment.factors[held]
     mover = experiment.factors[moved]
@@ -191,10 +199,10 @@ def _among_labels(conclusion: Conclusion, term: Term) -> str:
     found = means(fit, term)
     values = fit.experiment.transform.back(found.mean) if fit.experiment.transform else found.mean
     noise = float(np.ptp(values) / (np.ptp(found.mean) or 1)) * conclusion.sizes.standard_error
-    texts = [
-        f"{to_noise(values[at], noise) if np.isfinite(noise) else f'{values[at]:.3g}'} with {labels[at]}"
-        for at in np.argsort(-values, kind="stable").tolist()
-    ]
+    amounts = [to_noise(value, noise) if np.isfinite(noise) else f"{value:.3g}" for value in values.tolist()]
+    if conclusion.recorded.is_share:
+        amounts = [share_text(value, beside=float(values.max())) for value in values.tolist()]
+    texts = [f"{amounts[at]} with {labels[at]}" for at in np.argsort(-values, kind="stable").tolist()]
     if len(texts) > _MOST_LABELS:
         texts = [f"{texts[0]}, and from there down to {texts[-1]}"]
     return f"{members} makes a difference: {conclusion.recorded.response} is typically {listed(texts)}"
@@ -235,8 +243,36 @@ def _moves(
     sizes = conclusion.sizes
     error = sizes.plot_standard_error if factor in hard_factors(conclusion.recorded) else sizes.standard_error
     change, noise, unit = _change(conclusion, middle, effect, error)
+    levels = _levels(conclusion, middle, effect)
     if held is not None:
         change = _on_average(conclusion, Term.of(factor), held, change)
+        if conclusion.recorded.is_share and _is_fitted(conclusion, Term.of(factor)):
+            levels = average_levels(conclusion.model.fit, Term.of(factor), held)
+    if conclusion.recorded.is_share:
+        return _between_shares(*levels, what) if abs(effect) >= error else f"hardly changes {what}"
+    return _by_so_much(change, noise, unit, what)
+
+
+def change_text(conclusion: Conclusion, effect: float, what: str) -> str:
+    """`raises Rate by 22`, for a change on the chosen scale about the middle of the design."""
+    sizes = conclusion.sizes
+    if conclusion.recorded.is_share:
+        return _between_shares(*_levels(conclusion, sizes.mean, effect), what)
+    return _by_so_much(*_change(conclusion, sizes.mean, effect, min(sizes.standard_error, abs(effect) / 2)), what)
+
+
+def _levels(conclusion: Conclusion, middle: float, effect: float) -> tuple[float, float]:
+    ends, transform = middle + np.array([-effect, effect]) / 2, conclusion.scale.transform
+    low, high = (transform.back(ends) if transform else ends).tolist()
+    return low, high
+
+
+def _between_shares(before: float, after: float, what: str) -> str:
+    start, end = (share_text(share, beside=max(before, after)) for share in (before, after))
+    return f"{'raises' if after > before else 'lowers'} {what} from {start} to {end}"
+
+
+def _by_so_much(change: float, noise: float, unit: str, what: str) -> str:
     if not math.isfinite(change + noise):
         return f"changes {what} greatly"
     size = to_noise(abs(change), noise)
@@ -247,11 +283,23 @@ def _moves(
 
 def _on_average(conclusion: Conclusion, term: ModelTerm, held: dict[int, float], at_the_middle: float) -> float:
     """On a root or the like, the change at the middle of the design can be far from the average one."""
-    fit = conclusion.model.fit
-    in_the_fit = any(set(term) <= set(other) for other in fit.terms)
-    if conclusion.scale.transform is None or is_logarithmic(conclusion) or isinstance(term, Square) or not in_the_fit:
+    is_plain = conclusion.scale.transform is None or is_logarithmic(conclusion)
+    if is_plain or isinstance(term, Square) or not _is_fitted(conclusion, term):
         return at_the_middle
-    return average_change(fit, term, held)
+    low, high = average_levels(conclusion.model.fit, term, held)
+    return (high - low) * _size_of_unit(conclusion)[0]
+
+
+def _is_fitted(conclusion: Conclusion, term: Term) -> bool:
+    return any(set(term) <= set(other) for other in conclusion.model.fit.terms)
+
+
+def _size_of_unit(conclusion: Conclusion) -> tuple[float, str]:
+    """A change in a share is in percentage points, or in parts per million."""
+    experiment = conclusion.recorded
+    if not experiment.is_share:
+        return 1.0, ""
+    return (1e6, " ppm") if share_text(float(np.nanmean(experiment.y))).endswith("ppm") else (100.0, " points")
 
 
 def _change(conclusion: Conclusion, middle: float, effect: float, error: float) -> tuple[float, float, str]:
@@ -263,4 +311,5 @@ def _change(conclusion: Conclusion, middle: float, effect: float, error: float) 
         change = per_cent_change(conclusion, effect)
         return change, per_cent_change(conclusion, effect + error) - change, " %"
     low, high, higher = transform.back(middle + np.array([-effect, effect, effect + 2 * error]) / 2).tolist()
-    return high - low, abs(higher - high), ""
+    times, unit = _size_of_unit(conclusion)
+    return times * (high - low), times * abs(higher - high), unit

@@ -14,6 +14,7 @@ from ..notes.bound_notes import bound_note
 from ..notes.compromise_notes import conflict_text
 from .advice_sentences import levels_text, range_text, response_text
 from .effect_sentences import signed_change
+from .noise_sentences import no_setting_sentence
 from .plot_sentences import hidden_sentence
 
 MOVES, TOGETHER = "Which factor moves which response", "What to do"
@@ -22,7 +23,7 @@ _MOST_ROWS = 24
 
 def moves_rows(study: Study) -> tuple[list[str], list[list[str]]]:
     """A header, and a row for each term that matters to some response, with a column for each response."""
-    conclusions, plan = study.without_copies, study.reading.plan
+    conclusions, plan = study.without_copies, _widest_plan(study)
     rows = [
         [_row_name(plan, term), *(_move(each, term) for each in conclusions)] for term in _terms(study)[:_MOST_ROWS]
     ]
@@ -40,7 +41,7 @@ def moves_lines(study: Study) -> list[str]:
 
 def moves_key(study: Study) -> str:
     """How to read the table, and what it leaves out."""
-    conclusions, plan, terms = study.without_copies, study.reading.plan, _terms(study)
+    conclusions, plan, terms = study.without_copies, _widest_plan(study), _terms(study)
     named = [each for conclusion in conclusions for each in conclusion.terms.named]
     parts = ["Each figure is the average change in the response."]
     if any(each.verdict == "possible" for each in named):
@@ -57,6 +58,11 @@ def moves_key(study: Study) -> str:
     if idle := [name for factor, name in enumerate(plan.names) if factor not in known]:
         parts.append(f"{listed(idle, 8)} {plural(len(idle), 'is', 'are')} not shown to move any.")
     return sentences(*parts)
+
+
+def _widest_plan(study: Study) -> Plan:
+    """An outer array adds a factor to its response's plan."""
+    return max((each.recorded for each in study.without_copies), key=lambda plan: len(plan.factors))
 
 
 def _terms(study: Study) -> list[ModelTerm]:
@@ -114,16 +120,20 @@ def expected_texts(outcome: Outcome) -> tuple[str, str]:
 
 def _settings(compromise: Compromise) -> str:
     plan = compromise.surface.plan
-    hidden = sorted(compromise.surface.hidden & compromise.free)
+    hidden = sorted(compromise.surface.hidden & compromise.free - compromise.surface.noise)
     are_set = [factor for factor in range(len(compromise.x)) if factor not in compromise.free]
     if not are_set:
         return "No settings are shown to meet the goals better than others."
     parts = [f"To best meet the goals, set {levels_text(plan, compromise.x, are_set)}."]
-    if free := sorted(compromise.free.difference(hidden)):
+    if free := sorted(compromise.free.difference(hidden, compromise.surface.noise)):
         at_a_level = ", at either level" if compromise.surface.centred else ""
         parts.append(f"{listed([plan.names[factor] for factor in free], 8)} can be set by cost{at_a_level}.")
     if hidden:
         parts.append(hidden_sentence(compromise.outcomes[0].conclusion, hidden))
+    if compromise.surface.noise:
+        parts.append(
+            f"{no_setting_sentence(plan)} Each response is judged at the worse end of its range over the noise."
+        )
     if compromise.surface.centred:
         parts.append("A response bends, so only the corners and the centre were considered.")
     if between := [plan.names[factor] for factor in are_set if compromise.is_interpolated(factor)]:
@@ -163,7 +173,11 @@ def _without_goals(study: Study, compromise: Compromise) -> str:
         return ""
     has, them = plural(len(ignored), "has", "have"), plural(len(ignored), "it", "them")
     said = f"{listed([each.recorded.response for each in ignored])} {has} no goal, so this ignores {them}"
-    movers = sorted(factor for factor in compromise.free if any(factor in each.terms.factors for each in ignored))
+    movers = sorted(
+        factor
+        for factor in compromise.free - compromise.surface.noise
+        if any(factor in each.terms.factors for each in ignored)
+    )
     if not movers:
         return f"{said}."
     names = listed([compromise.surface.plan.names[factor] for factor in movers], 8)

@@ -4,12 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from ...conclusion.next_runs.confirmation import Confirmation
-from ...conclusion.next_runs.next_step import CONFIRMING_RUNS, SEPARATING_RUNS, rival_pairs
+from ...conclusion.next_runs.next_step import SEPARATING_RUNS, confirming_count, rival_pairs
 from ...conclusion.steps import Conclusion
 from ...experiment.model_terms import model_labels
 from ...text import counted, listed, percent, plural, sentences
 from ..notes.added_reasons import pairs_text
+from ..notes.amounts import share_text
 from ..notes.common_notes import agreement, run_name
 from .advice_sentences import range_text, response_text, runs_named
 
@@ -33,7 +36,14 @@ def _confirmation(conclusion: Conclusion, found: Confirmation) -> str:
     runs, expected = found.trial.runs.tolist(), found.expected
     count, half = len(set(runs)), (expected.upper - expected.lower) / 4
     mean = response_text(conclusion, found.mean, found.mean - half, found.mean + half)
+    if found.trial.tested is not None:
+        parts = float(found.trial.tested.sum())
+        mean = f"{found.mean * parts:,.0f} of {parts:,.0f} ({share_text(found.mean)})"
+    elif found.trial.censored is not None and found.trial.censored.any():
+        mean = {-1: f"below {mean}", 0: "unknown", 1: f"above {mean}"}[int(sum(set(found.trial.censored.tolist())))]
     result = f"their mean is {mean}" if count > 1 else f"it gave {mean}"
+    if found.trial.tested is not None and count > 1:
+        result = f"they gave {mean}"
     agree = agreement(found.verdict)
     if count > 1:
         agree = {"agrees": "agree", "disagrees": "do not agree"}.get(found.verdict, agree)
@@ -72,7 +82,9 @@ def next_run_sentences(conclusion: Conclusion) -> list[str]:
         have, them = plural(len(awaited), "has", "have"), plural(len(awaited), "it", "them")
         lines.append(f"Added {_numbers(awaited)} {have} no result yet. Make {them}, and analyse again.")
     if next_runs.repeat_all and conclusion.model.fit.total_ss:
-        lines.append(f"To settle it, repeat all {len(experiment.y):,} runs, or try wider levels.")
+        runs = len(np.unique(experiment.runs)) if experiment.outer_array else len(experiment.y)
+        again = "test more parts at each setting" if experiment.is_share else f"repeat all {runs:,} runs"
+        lines.append(f"To settle it, {again}, or try wider levels.")
     return [*lines, _runs_to_add(conclusion)]
 
 
@@ -92,7 +104,7 @@ def _runs_to_add(conclusion: Conclusion) -> str:
     if advice.add == "ascent":
         return f"To look for more beyond these levels, follow the slope ({how})."
     further = '; "ascent" explores further' if advice.ascent_beyond else ""
-    return f"Confirm with {counted(CONFIRMING_RUNS, 'run')} ({how}{further})."
+    return f"Confirm with {counted(confirming_count(conclusion.recorded), 'run')} ({how}{further})."
 
 
 def _purpose(conclusion: Conclusion) -> str:

@@ -1,7 +1,8 @@
 """Where along a path of steepest ascent the response was best, and what to do about it."""
 
 from ...conclusion.steps import Conclusion
-from ...text import figure, level_text, listed
+from ...text import level_text, listed
+from ..notes.amounts import amount_text
 from ..notes.common_notes import run_name
 
 
@@ -10,7 +11,7 @@ def path_sentence(conclusion: Conclusion) -> str:
     path, experiment = conclusion.next_runs().path, conclusion.recorded
     if path is None:
         return ""
-    best = f"{run_name(experiment, path.run)} gave {figure(path.value, 6)}"
+    best = f"{run_name(experiment, path.run)} gave {amount_text(experiment, path.value, 6)}"
     if not conclusion.options.alone:  # the other responses have a say in where to go
         if not conclusion.options.has_goal:
             return f"Give {experiment.response} a goal to see which step along the path was best for it."

@@ -6,11 +6,13 @@ from ...conclusion.findings.bad_runs import Estimate
 from ...conclusion.findings.chosen_terms import ChosenTerms
 from ...conclusion.steps import Conclusion
 from ...experiment.plan import Plan, RunKind
-from ...text import capital, chance_text, counted, level_text, listed, plural, sentences, short, with_article
+from ...text import capital, chance_text, counted, listed, plural, sentences, short, with_article
+from ..notes.amounts import result_text
 from ..notes.common_notes import run_name, settings_text
 from ..notes.design_notes import confounded_labels
 from .advice_sentences import range_text, response_text, runs_named
 from .effect_sentences import terms_text
+from .limit_sentences import limits_sentence
 
 _MOST_LISTED = 3
 _LOOKS_BAD = 0.75  # below this probability a run only may be bad
@@ -48,7 +50,12 @@ def design_sentence(plan: Plan) -> str:
 
 def run_sentences(conclusion: Conclusion) -> list[str]:
     """Each bad, missing or far-off run; or that none looks bad."""
-    return [*_bad_runs(conclusion), *_missing(conclusion), *_checks(conclusion)]
+    return [
+        *filter(None, [limits_sentence(conclusion)]),
+        *_bad_runs(conclusion),
+        *_missing(conclusion),
+        *_checks(conclusion),
+    ]
 
 
 def _value(conclusion: Conclusion, estimate: Estimate) -> str:
@@ -70,7 +77,7 @@ def _bad_runs(conclusion: Conclusion) -> list[str]:
         lines[-1] = sentences(lines[-1], left_out, _consequence(conclusion))
     if runs.tied:
         lines.append(f"One of {runs_named(experiment, runs.tied)} is probably bad, but the data cannot say which.")
-    if experiment.two_level and _is_worth_explaining(conclusion):
+    if experiment.two_level and not unknown_to_classical_tests(conclusion) and _is_worth_explaining(conclusion):
         lines.append(other_suspects_sentence(conclusion))
     if lines or not conclusion.model.fit.total_ss:
         return lines
@@ -83,7 +90,7 @@ def _bad_run(conclusion: Conclusion, run: Estimate) -> str:
     if run.probability is not None and run.probability < _LOOKS_BAD:
         verdict = f"may be bad ({chance_text(run.probability)} likely)"
     return (
-        f"{capital(run_name(experiment, run.run))} {verdict}: it reads {level_text(float(experiment.y[run.run]))}, "
+        f"{capital(run_name(experiment, run.run))} {verdict}: it reads {result_text(experiment, run.run)}, "
         f"and the other runs point to about {_value(conclusion, run)}."
     )
 
@@ -118,11 +125,22 @@ def _is_worth_explaining(conclusion: Conclusion) -> bool:
     return chance > _WORTH_A_LOOK or bool(test and set(test.named) & set(opinions.other_suspects))
 
 
+def unknown_to_classical_tests(conclusion: Conclusion) -> str:
+    """What the conclusion allows for and they cannot; empty if nothing."""
+    if conclusion.recorded.is_share:
+        return "the way in which counts scatter"
+    if conclusion.recorded.at_limit.any():
+        return "the results that are only limits"
+    return listed(["the drift" if each.is_drift else each.name for each in conclusion.model.fit.covariates], 4)
+
+
 def other_suspects_sentence(conclusion: Conclusion) -> str:
     """What else explains a run that only a classical test suspects; empty if there is none."""
     if not (runs := conclusion.second_opinions.other_suspects):
         return ""
     start = f"A classical test suspects {runs_named(conclusion.recorded, runs)}"
+    if unknown := unknown_to_classical_tests(conclusion):
+        return f"{start}, but it does not allow for {unknown}."
     other_scale = conclusion.scale.better or (None if conclusion.scale.fixed else conclusion.scale.transform)
     if other_scale:
         return f"{start}, but the {other_scale.name} scale explains that. Nothing was corrected for it."
@@ -157,6 +175,6 @@ def _checks(conclusion: Conclusion) -> list[str]:
         return [f"{start} The results there are as predicted."]
     first = off[0]
     return [
-        f"{start} Run {experiment.runs[first.run]} gave {level_text(float(experiment.y[first.run]))} against a "
+        f"{start} Run {experiment.runs[first.run]} gave {result_text(experiment, first.run)} against a "
         f"predicted {_range(conclusion, first)}, so straight lines do not hold out there."
     ]

@@ -5,6 +5,7 @@ from ...experiment.plan import Plan
 from ...study import Study
 from .advice_sentences import settings_sentences
 from .caution_sentences import caution_sentences
+from .covariate_sentences import covariate_sentences
 from .effect_sentences import effect_sentences, headline
 from .joint_sentences import MOVES, TOGETHER, moves_lines, together_sentences
 from .next_run_sentences import next_run_sentences, trial_sentences
@@ -25,7 +26,7 @@ def sections(conclusion: Conclusion) -> dict[str, list[str]]:
             *settings_sentences(conclusion),
             *next_run_sentences(conclusion),
         ],
-        "What matters": [*effect_sentences(conclusion), plot_sentence(conclusion)],
+        "What matters": [*effect_sentences(conclusion), *covariate_sentences(conclusion), plot_sentence(conclusion)],
         "Bad or missing runs": run_sentences(conclusion),
         "Cautions": caution_sentences(conclusion),
     }

@@ -1,0 +1,90 @@
+"""Counts out of a number tested: which columns they are, and their numbers once checked."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...design.arrays import Floats
+from ...errors import fault
+from ...text import short
+from ..heading_words import Says
+from ..values import is_missing, quoted
+from .column import Column
+
+
+def could_count(count: Column, tested: Column) -> bool:
+    """Whether nearly every number in one column is a possible count out of the other's. The rest may be slips."""
+    both = ~np.isnan(count.numbers) & ~np.isnan(tested.numbers)
+    counts, totals = count.numbers[both], tested.numbers[both]
+    wrong = int(((counts < 0) | (counts % 1 != 0) | (counts > totals)).sum())
+    slips = max(len(counts) // 8, 1) if Says.COUNT in count.says else 0
+    return bool(both.any()) and wrong <= slips and not np.array_equal(counts, totals)
+
+
+def counts_out_of(tested: Column, columns: Sequence[Column]) -> list[Column]:
+    """The columns that the headings and the numbers plainly show to be counts out of this one."""
+    says = tested.says
+    if says.isdisjoint({Says.TESTED, Says.PARTS}) or Says.COUNT in says or tested.has_limits or not tested.numeric:
+        return []
+    if not tested.sizes or not tested.is_whole or tested.sizes[0] < 0 or tested.sizes[-1] < 2 or tested.counts_rows:
+        return []
+    return [
+        column
+        for column in columns
+        if column is not tested
+        and not (column.marked or column.has_signs or column.counts_rows or column.has_unit)
+        and (Says.COUNT in column.says or (Says.TESTED in says and column is columns[-1]))
+        and could_count(column, tested)
+    ]
+
+
+def paired_with_trials(responses: Sequence[Column], trials: Sequence[Column]) -> dict[Column, Column]:
+    """For each response that is a count, the nearest column of the numbers tested that it could be a count out of.
+
+    Where some headings speak of counts, only those responses are. A column of trials that none fits is a fault.
+    """
+    pairs = {}
+    for response in responses:
+        fitting = [tested for tested in trials if could_count(response, tested)]
+        if fitting:
+            pairs[response] = min(fitting, key=lambda tested: (abs(tested.index - response.index), -tested.index))
+    if any(Says.COUNT in response.says for response in pairs):
+        pairs = {response: tested for response, tested in pairs.items() if Says.COUNT in response.says}
+    for tested in trials:
+        spare = [each for each in responses if each not in pairs and not each.is_empty]
+        if spare and tested not in pairs.values():  # its fault will be named when it is read
+            pairs[min(spare, key=lambda each: (Says.COUNT not in each.says, abs(tested.index - each.index)))] = tested
+    return pairs
+
+
+def checked_counts(count: Column, y: Floats, tested: Column, totals: Floats) -> Floats:
+    """The counts, as whole numbers. A run in which nothing was tested has none. Shares of the totals will do too."""
+    for run in np.flatnonzero(~np.isnan(y)).tolist():
+        if is_missing(tested.values[run]) or totals[run] < 0 or totals[run] % 1:
+            held = "is blank" if is_missing(tested.values[run]) else f"holds {quoted(tested.values[run])}"
+            raise fault(f"{tested.cell(run)} {held}. Enter how many were tested in that run, as a whole number.")
+    if (y % 1 > 0).any():
+        y = _from_shares(y, totals)
+    for run in np.flatnonzero((y < 0) | (y % 1 > 0)).tolist():
+        raise fault(
+            f"{count.cell(run)} holds {quoted(count.values[run])}, which is no count out of {tested.label}. Enter a "
+            f"whole number, or head the other column {short(tested.name, 20)} [role=ignored]."
+        )
+    for run in np.flatnonzero(y > totals).tolist():
+        raise fault(
+            f"{count.cell(run)} holds {y[run]:g}, which is more than the {totals[run]:g} of {tested.label} in "
+            f"{tested.place(run)}. Correct one; or if a part can have several, head that column "
+            f"{short(tested.name, 20)} [role=ignored]."
+        )
+    return np.where(totals == 0, np.nan, y)
+
+
+def _from_shares(y: Floats, totals: Floats) -> Floats:
+    """Counts from shares or per cents, if they all come out whole, allowing for their rounding; else as they are."""
+    places = max(len(f"{value:.10f}".rstrip("0").partition(".")[2]) for value in y[~np.isnan(y)].tolist())
+    for top in (1, 100):
+        counts = y / top * totals
+        missed = np.abs(counts - np.round(counts)) > 0.51 * 10.0**-places / top * totals + 1e-6
+        if np.nanmax(y) <= top and not missed.any() and 4 * np.count_nonzero(y % 1 > 0) > len(y):
+            return np.round(counts)
+    return y
