@@ -49,7 +49,7 @@ def some_terms(rng: np.random.Generator, x: np.ndarray, least: float, most: floa
     runs, factors = x.shape
     mains = sorted(rng.choice(factors, min(rng.integers(2, 4), factors - 1), replace=False).tolist())
     terms: list[tuple[int, ...]] = [(factor,) for factor in mains]
-    if runs >= 16 and factors <= 5 and rng.random() < 0.5:
+    if runs >= 2 ** (factors - (factors > 4)) and rng.random() < 0.5:
         terms.append((mains[0], mains[1]))
     return {term: float(rng.choice([-1, 1]) * rng.uniform(least, most)) for term in terms}
 

@@ -82,7 +82,7 @@ class Analysis:
 
     `response` names the response when there are several, `low` maps a factor to its low level, and `duplicates`
     declares that repeated rows or Rep columns are measurements of one run. `roles` maps a column to its role, such
-    as `factor` or `replicate`, where the reader would guess otherwise. `hard` names the factors that were not set
+    as `trials` or `covariate`, where the reader would guess otherwise. `hard` names the factors that were not set
     afresh for every run, which makes the experiment a split plot. Bad input raises TwoLevelError.
     """
 
@@ -298,19 +298,21 @@ def make_design(
     seed: int | None = None,
     hard: str | Sequence[str] | None = None,
     plots: int | None = None,
+    noise: str | Sequence[str] | None = None,
 ) -> pd.DataFrame:
     """The run sheet of TL_DESIGN."""
-    return _frame(design_table(factors, runs, generators, blocks, replicates, center, seed, hard, plots))
+    return _frame(design_table(factors, runs, generators, blocks, replicates, center, seed, hard, plots, noise))
 
 
 @one_blas_thread()
 def sample_size(
     factors: int | Sequence[str] | Sequence[Sequence[Any]],
     effect: float,
-    sigma: float,
+    sigma: float | None = None,
     power: float = 0.8,
     alpha: float = 0.05,
     plot_sigma: float | None = None,
+    rate: float | None = None,
 ) -> pd.DataFrame:
     """The smallest designs that find an effect of this size, as TL_SAMPLESIZE lists them."""
-    return _frame(sample_size_table(factors, effect, sigma, power, alpha, plot_sigma))
+    return _frame(sample_size_table(factors, effect, sigma, power, alpha, plot_sigma, rate=rate))

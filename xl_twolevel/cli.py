@@ -19,9 +19,11 @@ if TYPE_CHECKING:
     from .reading.cells import Cells
 
 _ROLE_HELP = (
-    "overrule the reader, as in y1,y2=replicate: factor, hard factor, response, replicate, duplicate, "
-    "replicate number, duplicate number, block, whole plot, run order, standard order or ignored; may be repeated"
+    "overrule the reader, as in y1,y2=replicate: factor, hard factor, category, noise factor, response, trials, "
+    "covariate, replicate, duplicate, replicate number, duplicate number, block, whole plot, run order, standard order "
+    "or ignored; may be repeated"
 )
+_RATE_HELP = "for pass or fail, in place of --sigma: the usual share, such as 0.05; --effect is then its change"
 _PLOT_SIGMA_HELP = "the standard deviation of the error that each reset of the hard factors adds; default: sigma"
 
 
@@ -73,19 +75,24 @@ def parser() -> argparse.ArgumentParser:
     add("--seed", metavar="N", help="sets the random run order; 0 gives standard order")
     add("--response", metavar="NAME", action="append", help="the name of a response column; may be repeated")
     add("--hard", metavar="FACTOR", action="append", help="a factor that is hard to change; may be repeated")
+    add("--noise", metavar="FACTOR", action="append", help="a factor that production cannot set; may be repeated")
+    add("--covariate", metavar="NAME", action="append", default=[], help="to be measured, not set; may be repeated")
+    add("--parts", metavar="N", help="for pass or fail: how many to test in each run; default: as --rate needs")
     add("--plots", metavar="N", help="whole plots in all; default: enough to judge the hard factors, if possible")
     add("--effect", metavar="NUMBER", help="with --sigma, also give the chance of finding an effect of this size")
     add("--sigma", metavar="NUMBER", help="the standard deviation of one run")
     add("--plot-sigma", metavar="NUMBER", help=_PLOT_SIGMA_HELP)
+    add("--rate", metavar="SHARE", help=_RATE_HELP)
 
     add = command("samplesize", _sample_size, "List the smallest designs that find an effect.").add_argument
     add("factors", metavar="FACTOR", nargs="+", help="how many factors, or each as for design")
     add("--effect", metavar="NUMBER", required=True, help="the smallest change in the response that matters")
-    add("--sigma", metavar="NUMBER", required=True, help="the standard deviation of one run")
+    add("--sigma", metavar="NUMBER", help="the standard deviation of one run")
     add("--power", metavar="NUMBER", help="the chance that you want of finding that effect; default 0.8")
     add("--alpha", metavar="NUMBER", help="the risk of a false alarm; default 0.05")
     add("--hard", metavar="FACTOR", action="append", help="a factor that is hard to change; may be repeated")
     add("--plot-sigma", metavar="NUMBER", help=_PLOT_SIGMA_HELP)
+    add("--rate", metavar="SHARE", help=_RATE_HELP)
 
     add = command("template", _template, "List the workbook templates, or copy one.").add_argument
     add("name", metavar="NAME", nargs="?", help="the template to copy; leave out to list them")
@@ -237,9 +244,10 @@ def _design(args: argparse.Namespace) -> None:
     if os.path.lexists(path):
         raise TwoLevelError(f"{path} already exists, and may hold results. Give -o another name.")
     shape = (args.runs, args.generators, args.blocks, args.replicates, args.center, args.seed, args.hard, args.plots)
-    aim = {"effect": args.effect, "sigma": args.sigma, "plot_sigma": args.plot_sigma}
+    further = {name: getattr(args, name) for name in ("effect", "sigma", "plot_sigma", "rate", "noise", "parts")}
+    further |= {"responses": args.response or ("Response",), "covariates": args.covariate}
     with progress_bar():
-        lines = write_run_sheet(path, _factors(args.factors), *shape, responses=args.response or ("Response",), **aim)
+        lines = write_run_sheet(path, _factors(args.factors), *shape, **further)
     say([*lines, f"Wrote {path}"])
 
 
@@ -259,7 +267,7 @@ def _sample_size(args: argparse.Namespace) -> None:
     from .planning.sizing import choice_lines, sample_size_table
 
     aim = (args.effect, args.sigma, args.power, args.alpha, args.plot_sigma)
-    say(choice_lines(sample_size_table(_factors(args.factors), *aim, hard=args.hard)))
+    say(choice_lines(sample_size_table(_factors(args.factors), *aim, hard=args.hard, rate=args.rate)))
 
 
 def _template(args: argparse.Namespace) -> None:

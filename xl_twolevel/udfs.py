@@ -44,12 +44,15 @@ def TL_CONCLUSION(range: Any, goal: Any = None, response: Any = None) -> Table:
     |---|---|---|---|
     | `scale` | `none`, `ln`, `sqrt`, `inverse` or `logit` | | that it is the right one |
     | `term` | each one that matters or may matter | its effect on that scale | that it, not an alias, is real |
+    | `covariate` | each one, and `Run order` for a drift | its slope, if adjusted for | that it is real |
     | `run` | the number of each bad run | the proposed value | that it is bad |
-    | `setting` | each factor | its level, or `free` | |
+    | `setting` | each factor | its level, `free` or `noise` | |
     | `prediction` | `Predicted`, `Lower`, `Upper` | for one confirming run, 95 % | |
+    | `prediction` | `Noise SD`, with noise factors | the spread that they add there | |
 
     Best is each factor's best level, a free one's too, and the prediction is for those levels; the note says how much
-    the other level may cost. Runs and predictions are in the response's own units. Probability is empty where the data
+    the other level may cost. Runs and predictions are in the response's own units; for
+    [a count out of n](special-data.md), they are shares. Probability is empty where the data
     are so plentiful that classical tests decide.
     For a factor of [three or more labels](more-levels.md#labels), the effect is the widest gap between their means.
     [The conclusion](conclusion.md) has the method and its measured error rates.
@@ -234,7 +237,8 @@ def TL_PREDICT(range: Any, settings: Any, model: Any = None, response: Any = Non
     Lower and Upper are for one new run; MeanLower and MeanUpper are for the long-run mean. Without `model`, or with
     `"conclusion"`, the value is that of the Summary's equation, and the limits allow for doubt about the scale, the
     terms and the runs. With another they are by least squares. A transformed response is converted back. Factors that
-    do not matter may be left out.
+    do not matter may be left out. So may a [covariate](special-data.md#covariates), which is then at its mean, and
+    a noise factor, whose spread the limits then include.
     """
     from . import requested
 
@@ -345,6 +349,7 @@ def TL_BAYES(range: Any, by: Any = None, prior: Any = None, response: Any = None
     seed="A whole number that sets the random run order. Default 1; 0 gives standard order.",
     hard='The factors that are hard to change, such as "Oven" or "A, B". They make the design a split plot.',
     plots="How many whole plots in all. Default: enough to judge the hard factors, where the runs allow.",
+    noise="The factors that production cannot set. The fraction keeps their interactions with the others clear.",
 )
 def TL_DESIGN(
     factors: Any,
@@ -356,6 +361,7 @@ def TL_DESIGN(
     seed: Any = None,
     hard: Any = None,
     plots: Any = None,
+    noise: Any = None,
 ) -> Table:
     """A run sheet for a full factorial, a fraction, a Plackett-Burman design or a split plot, in random order.
 
@@ -363,7 +369,7 @@ def TL_DESIGN(
     """
     from .planning.planning_tables import design_table
 
-    return design_table(factors, runs, generators, blocks, replicates, center, seed, hard, plots)
+    return design_table(factors, runs, generators, blocks, replicates, center, seed, hard, plots, noise)
 
 
 @formula(range=PLAN, factors='The factors to reverse, or "complement" for the other fraction. Default: all of them.')
@@ -396,22 +402,30 @@ def TL_AUGMENT(range: Any, kind: Any, runs: Any = None, goal: Any = None, respon
 @formula(
     factors='How many factors, or their list as for TL_DESIGN. A name such as "Oven [hard]" asks for split plots.',
     effect=EFFECT,
-    sigma="The standard deviation of one run.",
+    sigma="The standard deviation of one run. Leave it out if you give a rate.",
     power="The chance that you want of finding such an effect. Default 0.8.",
     alpha=ALPHA,
     plot_sigma=PLOT_SIGMA,
+    rate="For pass or fail: the usual share, such as 0.05. The effect is then its change, such as -0.02.",
 )
 def TL_SAMPLESIZE(
-    factors: Any, effect: Any, sigma: Any, power: Any = None, alpha: Any = None, plot_sigma: Any = None
+    factors: Any,
+    effect: Any,
+    sigma: Any = None,
+    power: Any = None,
+    alpha: Any = None,
+    plot_sigma: Any = None,
+    rate: Any = None,
 ) -> Table:
     """The smallest designs that find an effect of a given size: the fewest runs first, then ones that tell more apart.
 
     Runs counts every replicate, and Arguments says what to give TL_DESIGN. Power and Test are TL_POWER's for a main
-    effect in that design. See [How many runs](planning.md#how-many-runs).
+    effect in that design. Given a rate, a further column, Parts, says how many to test in each run.
+    See [How many runs](planning.md#how-many-runs).
     """
     from .planning.sizing import sample_size_table
 
-    return sample_size_table(factors, effect, sigma, power, alpha, plot_sigma)
+    return sample_size_table(factors, effect, sigma, power, alpha, plot_sigma, rate=rate)
 
 
 @formula(

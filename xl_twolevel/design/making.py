@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import random
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from math import gcd
 
@@ -18,11 +18,13 @@ from .catalogue import best_fraction, grown_fraction
 from .fraction import Fraction
 from .generators import fraction_from
 from .plackett_burman import SIZES, plackett_burman
+from .robust_fraction import robust_fraction
 from .whole_plots import SplitPlot
 
 MOST_FACTORS, MOST_RUNS, MOST_BLOCKS = 127, 65_536, 256
 MOST_SETTINGS = 1 << 21  # runs times factors
 DEFAULT_SEED, STANDARD_ORDER = 1, 0
+ONLY_NOISE = "Every factor is marked as noise, so none is left to set. Unmark those that production can control."
 
 
 class RequestError(TwoLevelError):
@@ -58,6 +60,7 @@ class Request:
     categorical: Sequence[int] = ()  # the factors that have no midpoint
     hard: Sequence[int] = ()  # the factors that are hard to change
     plots: int | None = None  # whole plots in the whole experiment
+    noise: Sequence[int] = ()  # the factors that production cannot set
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,6 +83,16 @@ def make(request: Request) -> Layout:
     with blaming("runs"):
         runs, replicates = _size(request, fraction, len(asked.generators) or 1)
     _check_total("replicates", runs * replicates, factors)
+    if len(request.noise) == factors:
+        raise RequestError("noise", ONLY_NOISE)
+    if request.noise and not fraction and runs not in SIZES and runs < 1 << factors:
+        with suppress(RequestError):  # it may have no room for the blocks or the whole plots
+            return _laid_out(request, robust_fraction(factors, runs, tuple(request.noise)), runs, replicates, asked)
+    return _laid_out(request, fraction, runs, replicates, asked)
+
+
+def _laid_out(request: Request, fraction: Fraction | None, runs: int, replicates: int, asked: BlockRequest) -> Layout:
+    factors = len(request.names)
     if request.hard:
         _check_split_plot(request, runs, replicates, asked)
         return _split_plot(request, SplitPlot(request.names, request.hard, runs, replicates, asked.count, fraction))

@@ -45,4 +45,8 @@ def _parts_gathered(parts: Experiment) -> Experiment:
         return np.where(np.isnan(tested), np.nan, np.bincount(runs, np.where(seen, values, 0)))
 
     measured = None if parts.measured is None else np.column_stack([totals(each) / tested for each in parts.measured.T])
-    return replace(parts.take(np.sort(firsts)), y=totals(parts.y), tested=tested, measured=measured, run_order=None)
+    trials = tuple(
+        trial._replace(y=trial.y.sum(keepdims=True), tested=np.array([float(len(trial.y))])) for trial in parts.trials
+    )
+    gathered = parts.take(np.sort(firsts))
+    return replace(gathered, y=totals(parts.y), tested=tested, measured=measured, run_order=None, trials=trials)

@@ -4,6 +4,8 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from .. import arguments
 from ..conclusion.next_runs.added_runs import AddedRuns
 from ..conclusion.next_runs.ascent_runs import ascent_runs
@@ -15,6 +17,7 @@ from ..conclusion.steps import Conclusion, conclude
 from ..design.aliases import CELL_LIMIT
 from ..design.arrays import Coded
 from ..errors import TwoLevelError
+from ..experiment.shares import typical_tested
 from ..reading.added_rows import WHY
 from ..reading.additions import next_block
 from ..reading.reader import read
@@ -60,7 +63,11 @@ def new_block(reading: Reading, conclusion: Conclusion, kind: str, runs: Any) ->
     plots = None
     if plan.whole_plots is not None:  # the range for confirming runs is for one setting up
         plots = [0 if kind == "confirm" else run for run in range(len(added.x))]
-    return block_after(reading, added.x, reasons, plots)
+    # Where a row is one part, each new run takes as many rows as an earlier one did.
+    rows = np.arange(len(added.x)).repeat(int(typical_tested(plan)) if conclusion.as_read.y.size > plan.y.size else 1)
+    own_reasons = [reasons[0].partition(". ")[0].removesuffix(".") + ".", *reasons[1:]]  # without the block's
+    reasons = [reasons[0], *(own_reasons[run] for run in rows[1:])]
+    return block_after(reading, added.x[rows], reasons, plots and [plots[run] for run in rows])
 
 
 def block_after(reading: Reading, x: Coded, reasons: list[str], plots: list[int] | None) -> NewBlock:

@@ -9,14 +9,16 @@ from ..design.making import RequestError
 from ..errors import TwoLevelError
 from ..experiment.factor import Factor
 from ..reading.heading_words import Says
-from ..reading.layout.headers import heading, repeat
+from ..reading.layout.headers import heading, repeat, without_role
 from ..reading.reader import read
 from ..reading.reading import Reading
+from ..reading.role_names import Role
 from ..tables.table import Rows, clip
 from ..text import level_text
 
 ORDER_COLUMNS = ("StdOrder", "RunOrder", "Block")
 PLOT_COLUMNS = ("WholePlot", "Note")  # in a split plot, these follow the factors
+TESTED = "Tested"
 
 
 def marked(factor: Factor) -> str:
@@ -24,14 +26,30 @@ def marked(factor: Factor) -> str:
     return f"{factor.name} [low={level_text(factor.low)}]"
 
 
+def with_role(text: str, role: Role) -> str:
+    """A heading that gives its column this role, in place of any other."""
+    return f"{without_role(text)} [role={role}]".strip()
+
+
 def checked_headings(
-    factors: Sequence[Factor], x: Ints, rows: Rows, responses: Sequence[str], hard: Sequence[int] | None = None
+    factors: Sequence[Factor],
+    x: Ints,
+    rows: Rows,
+    responses: Sequence[str],
+    hard: Sequence[int] | None = None,
+    beside: Sequence[str] = (),
 ) -> list[str]:
-    """The headings after Block: the factors', and those of a split plot unless `hard` is None."""
+    """The headings after Block: the factors', and those of a split plot unless `hard` is None.
+
+    `beside` names the further columns that the sheet will have.
+    """
+    _check_distinct([*(() if hard is None else PLOT_COLUMNS), *(factor.name for factor in factors)], responses, beside)
     headings = _readable_headings(factors, x, rows, responses, () if hard is None else PLOT_COLUMNS)
     for at in hard or ():
         name = factors[at].name
         headings[at] = f"{name} [hard]{headings[at].removeprefix(name)}"
+    for at in (at for at, factor in enumerate(factors) if factor.noise):
+        headings[at] = with_role(headings[at], Role.NOISE_FACTOR)
     return headings
 
 
@@ -40,7 +58,6 @@ def _readable_headings(
 ) -> list[str]:
     """`rows` are read as the analysis will read them, and what it would misread is marked."""
     headings = [*(factor.name for factor in factors), *after]
-    _check_distinct([*after, *(factor.name for factor in factors)], responses)
     if not responses and all(map(_is_coded_letter, factors)):
         return headings  # coded letters are always read rightly
     try:
@@ -71,9 +88,9 @@ def _readable_headings(
     return headings
 
 
-def _check_distinct(factor_names: Sequence[str], responses: Sequence[str]) -> None:
+def _check_distinct(factor_names: Sequence[str], responses: Sequence[str], beside: Sequence[str]) -> None:
     seen = {name.casefold() for name in ORDER_COLUMNS}
-    for field, names in (("factors", factor_names), ("responses", responses)):
+    for field, names in (("factors", factor_names), ("responses", responses), ("covariates", beside)):
         for name in names:
             if name.casefold() in seen:
                 raise RequestError(field, f"The run sheet would have two columns called {name}. Rename one.")

@@ -10,7 +10,8 @@ from ..design.confounding import efficiencies
 from ..design.foldover import clear_main_effects
 from ..design.fraction import Fraction
 from ..design.making import STANDARD_ORDER
-from ..design.terms import labels
+from ..design.robust_fraction import fewest_clear_runs, mixed_pairs
+from ..design.terms import Term, labels
 from ..experiment.plan import Plan
 from ..experiment.plot_structure import hard_factors
 from ..tables.table import Table
@@ -67,11 +68,38 @@ def aliasing_lines(plan: Plan, names: Sequence[str]) -> list[str]:
             f"Generators: {listed(_generators(plan, fraction, names), 26)}.",
             f"At this resolution, {MEANING.get(min(fraction.resolution, 5), 'some main effects are aliased')}.",
         ]
+    if plan.noise_factors:
+        lines.append(robustness_line(plan, names))
     if plan.blocks is not None:
         lines += _block_lines(plan, names)
     if plan.whole_plots is not None:
         lines.append(_whole_plot_line(plan, plan.whole_plots, names))
     return lines
+
+
+def unclear_with_noise(plan: Plan) -> list[Term] | None:
+    """The control-by-noise interactions that a short alias or the blocks hide; None if it is all of them, in part."""
+    design, noise = plan.design, plan.noise_factors
+    if design.fraction is None:
+        return None
+    hidden = {design.contrast_of(term) for term, share in zip(design.terms, plan.efficiency, strict=True) if not share}
+    crossed = [Term.of(one, other) for one in noise for other in range(len(plan.factors)) if other not in noise]
+    return sorted({*mixed_pairs(design.fraction, noise), *(t for t in crossed if design.contrast_of(t) in hidden)})
+
+
+def robustness_line(plan: Plan, names: Sequence[str]) -> str:
+    """Whether the interactions that could make the product robust are clear; if not, what would make them so."""
+    unclear = unclear_with_noise(plan)
+    if unclear == []:
+        return "Every interaction of a control factor with a noise factor is clear."
+    found = "The interactions of control with noise factors are partly aliased"
+    if unclear:
+        found = f"Of the interactions of control with noise, these are not clear: {listed(labels(unclear, names), 6)}"
+    fraction, noise = plan.design.fraction, tuple(plan.noise_factors)
+    if fraction and not mixed_pairs(fraction, noise):
+        return f"{found}. Ask for fewer blocks."
+    size = fraction.size if fraction else len(plan.design.x)
+    return f"{found}. In {fewest_clear_runs(len(names), noise, size):,} runs they can all be clear."
 
 
 def _generators(plan: Plan, fraction: Fraction, names: Sequence[str]) -> list[str]:

@@ -18,7 +18,7 @@ from ..tables.table import Table, Value
 from ..text import counted, plural
 from ..workbook.book import writing
 from .augmenting import NewBlock
-from .column_headings import marked
+from .column_headings import marked, with_role
 from .schedule import settings
 from .schedule_workbook import add_table_of_runs
 
@@ -68,6 +68,12 @@ def _extended(reading: Reading, block: NewBlock, order: list[int]) -> tuple[Tabl
     if block.plots and (index := source.special.get(Role.WHOLE_PLOT)) is not None:
         fill(index, [block.plots[run] for run in order])
 
+    for index, role in source.carried.items():  # it may have been given on the Design sheet, or in a command
+        columns[index] = with_role(columns[index][0], role), columns[index][1]
+        numbers = [value for value in columns[index][1] if isinstance(value, float)]
+        if role is Role.TRIALS and numbers:
+            fill(index, [round(float(np.median(numbers)))] * count)
+
     blocks = _earlier_blocks(source) + [block.label] * count
     if (index := source.special.get(Role.BLOCK)) is None:
         before.insert(0, ("Block", blocks))
@@ -79,7 +85,8 @@ def _extended(reading: Reading, block: NewBlock, order: list[int]) -> tuple[Tabl
     left = [column for index, column in columns.items() if index < first_factor]
     right = [column for index, column in columns.items() if index >= first_factor]
     headings, values = zip(*left, *before, *right, why, strict=True)
-    return Table.of_rows(headings, zip(*values, strict=True)), [source.headings[index] for index in source.responses]
+    to_fill = [*source.responses, *(index for index, role in source.carried.items() if role is Role.COVARIATE)]
+    return Table.of_rows(headings, zip(*values, strict=True)), [columns[index][0] for index in to_fill]
 
 
 def _copied(source: SourceTable, index: int) -> list[Value]:

@@ -4,6 +4,7 @@ import datetime
 import math
 import re
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -22,8 +23,11 @@ _HEADINGS = {
     "high": r"(high(er)?|upper|max(imum)?|\+1?|1)( (level|value|setting))?( ?\(.*\))?",
     "unit": r"units?",
     "hard": r"hard([- ]to[- ]change)?\??",
+    "noise": r"noise( factor)?\??",
 }
-_HARD, _EASY = ("yes", "y", "x", "hard", "true", "1"), ("", "no", "n", "easy", "false", "0")
+_NOISE_MARK = re.compile(r"\[\s*(role\s*=\s*)?noise(\s*factor)?\s*\]", re.IGNORECASE)
+_YES, _NO = ("yes", "y", "x", "true", "1"), ("", "no", "n", "easy", "control", "false", "0")
+_MARKS = {"hard": (HARD_MARK, "is hard to change"), "noise": (_NOISE_MARK, "cannot be set in production")}
 _NUMBER = re.compile(r"[-+]?((0|[1-9][0-9]*)(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]{1,2})?")  # 007 is a label
 
 Place = Callable[[int, int], str]  # how a message names a row and column of the list
@@ -35,6 +39,11 @@ class FactorList(NamedTuple):
     factors: tuple[Factor, ...]  # named with their units
     names: tuple[str, ...]  # without
     hard: tuple[int, ...]  # the positions of those marked as hard to change
+
+    @property
+    def noise(self) -> tuple[int, ...]:
+        """The positions of the noise factors."""
+        return tuple(place for place, factor in enumerate(self.factors) if factor.noise)
 
 
 class _Entry(NamedTuple):
@@ -75,10 +84,12 @@ def factor_list(value: Any, place: Place = _listed_row) -> FactorList:
     return FactorList(factors, names, tuple(at for at, marked in enumerate(hard) if marked))
 
 
-def with_hard(listed: FactorList, hard: Any) -> FactorList:
-    """The list with the factors that the argument `hard` names marked too."""
-    named = named_factors(lines(hard), [factor.name for factor in listed.factors])
-    return listed._replace(hard=tuple(sorted({*listed.hard, *named})))
+def with_marks(listed: FactorList, hard: Any, noise: Any = None) -> FactorList:
+    """The list with the factors that the arguments `hard` and `noise` name marked too."""
+    names = [factor.name for factor in listed.factors]
+    are_hard, are_noise = (named_factors(lines(named), names) for named in (hard, noise))
+    factors = tuple(replace(each, noise=True) if at in are_noise else each for at, each in enumerate(listed.factors))
+    return listed._replace(factors=factors, hard=tuple(sorted({*listed.hard, *are_hard})))
 
 
 def named_factors(text: str, names: Sequence[str]) -> list[int]:
@@ -121,6 +132,7 @@ def _header(row: Sequence[Any]) -> dict[str, int] | None:
         if any(map(_is_number, row)):
             return None  # a factor that is called Parameter, say
         found.pop("hard", None)  # over a level, as in Factor, Soft, Hard
+        found.pop("noise", None)
         free = [c for c in range(found["name"] + 1, len(row) + 2) if c != found.get("unit")]
         found["low"], found["high"] = free[:2]
     return found
@@ -134,14 +146,18 @@ def _factor(row: Sequence[Any], columns: dict[str, int], at: int, place: Place) 
             texts[field] = _field_text(row[column] if column < len(row) else None)
         except TwoLevelError as error:
             raise TwoLevelError(f"{place(at, column)}: {error}") from error
-    name, low, high, unit, answer = texts.values()
-    if answer.lower() not in (*_HARD, *_EASY):
-        raise TwoLevelError(
-            f"{place(at, columns['hard'])}: type yes if the factor is hard to change, or else nothing, not '{answer}'."
-        )
-    hard = answer.lower() in _HARD or bool(HARD_MARK.search(name))
-    name = " ".join(HARD_MARK.sub(" ", name).split())
-    if not any((name, low, high, unit, hard)):
+    name, low, high, unit = (texts[field] for field in _FIELDS)
+    marked = []
+    for field, (mark, meaning) in _MARKS.items():
+        answer = texts[field].lower()
+        if answer not in (field, *_YES, *_NO):
+            raise TwoLevelError(
+                f"{place(at, columns[field])}: type yes if the factor {meaning}, or else nothing, not '{texts[field]}'."
+            )
+        marked.append(answer not in _NO or bool(mark.search(name)))
+        name = " ".join(mark.sub(" ", name).split())
+    hard, noise = marked
+    if not any((name, low, high, unit, hard, noise)):
         return None
     if not name:
         raise TwoLevelError(f"{place(at, columns['name'])}: this factor has no name. Name it, or clear its row.")
@@ -153,8 +169,8 @@ def _factor(row: Sequence[Any], columns: dict[str, int], at: int, place: Place) 
     if low and (levels[0] == levels[1] or low.casefold() == high.casefold()):
         raise TwoLevelError(f"{place(at, columns['high'])}: both levels of {name} are {high}. Make them differ.")
     if unit and not name.endswith(f"({unit})"):
-        return _Entry(Factor(f"{name} ({unit})", *levels), name, hard)
-    return _Entry(Factor(name, *levels), name, hard)
+        return _Entry(Factor(f"{name} ({unit})", *levels, noise=noise), name, hard)
+    return _Entry(Factor(name, *levels, noise=noise), name, hard)
 
 
 def _with_unit_apart(low: str, high: str, unit: str) -> tuple[str, str, str]:

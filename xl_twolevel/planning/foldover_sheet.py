@@ -13,6 +13,7 @@ from ..design.foldover import folded
 from ..design.making import DEFAULT_SEED, run_order
 from ..design.whole_plots import as_first_seen
 from ..errors import TwoLevelError
+from ..experiment.experiment import Experiment
 from ..experiment.plot_structure import hard_factors
 from ..reading.cells import Cells
 from ..reading.heading_words import Says
@@ -35,8 +36,8 @@ def write_foldover(cells: Cells, path: str | Path, factors: Any = None, how: Map
     reading = read(cells, **how)
     plan, count = reading.plan, len(reading.plan.x)
     chosen = reversed_factors(plan, factors)
-    if reading.source.added:
-        _fold_after_added_runs(path, reading, chosen)
+    if reading.source.added or _holds_more_than_numbers(reading):
+        _fold_by_copying(path, reading, chosen)
         return
     measured = {name: each.y for name, each in reading.responses.items() if name not in reading.pooled}
     if not measured:
@@ -67,8 +68,16 @@ def write_foldover(cells: Cells, path: str | Path, factors: Any = None, how: Map
     write_schedule(path, schedule, plan.names, [first, *what_it_frees(plan, chosen)])
 
 
-def _fold_after_added_runs(path: str | Path, reading: Reading, chosen: list[int]) -> None:
-    """The earlier added runs must keep their reasons, so the table is copied as it stands."""
+def _holds_more_than_numbers(reading: Reading) -> bool:
+    responses = (each for each in reading.outcomes.values() if isinstance(each, Experiment))
+    return any(
+        each.tested is not None or each.censored is not None or each.covariates or each.outer_array
+        for each in responses
+    )
+
+
+def _fold_by_copying(path: str | Path, reading: Reading, chosen: list[int]) -> None:
+    """The table is copied as it stands, so that added runs keep their reasons, and results their limits and totals."""
     plan = reading.plan
     again = np.flatnonzero(plan.factorial)
     again = again[np.unique(plan.runs[again], return_index=True)[1]]  # replicates side by side share a row

@@ -52,5 +52,8 @@ def _fold(cells: Cells, path: str | Path, conclusion: Conclusion, runs: Any) -> 
             f"The Summary recommends a fold-over, which takes {advice.runs} runs. Leave the number out, or name the "
             "kind: separate."
         )
-    write_foldover(cells, path, [names[factor] for factor in advice.factors], conclusion.options.reading)
+    in_table = len(names) - conclusion.recorded.outer_array
+    write_foldover(
+        cells, path, [names[factor] for factor in advice.factors if factor < in_table], conclusion.options.reading
+    )
     return ["The new runs are the fold-over that the Summary recommends. The results so far are copied here."]

@@ -6,7 +6,7 @@ from typing import Any
 from ..design.foldover import folded
 from ..experiment.plan import Plan
 from ..tables.table import Table
-from .factor_list import factor_list, with_hard
+from .factor_list import factor_list, with_marks
 from .folding import mirrored, new_blocks, new_plots, reversed_factors, what_it_frees
 from .prospects import few_plots_warning
 from .request import request_of
@@ -23,9 +23,10 @@ def design_table(
     seed: Any = None,
     hard: Any = None,
     plots: Any = None,
+    noise: Any = None,
 ) -> Table:
     """StdOrder, RunOrder, Block and the factors, in run order. docs/planning.md describes the arguments."""
-    listed = with_hard(factor_list(factors), hard)
+    listed = with_marks(factor_list(factors), hard, noise)
     request = request_of(listed, runs, generators, blocks, replicates, center, seed, plots)
     schedule = Schedule.requested(listed.factors, request)
     if warning := few_plots_warning(schedule):  # a formula has no other place for it than the first run's Note

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from ..design.making import RequestError
+from ..stats.significance.part_counts import RateAim
 from ..stats.significance.sample_size import Aim
 from ..tables.table import Table
 from ..text import figure, percent, sentences
@@ -10,9 +11,9 @@ from ..workbook.book import Book, writing
 from ..workbook.page import Page
 from .description import headline
 from .factor_list import FactorList
-from .prospects import few_plots_warning, noise_line, prospects_table
+from .prospects import ONLY_COUNTING, few_plots_warning, noise_line, prospects_table
 from .schedule import Schedule
-from .sizing import choices_table
+from .sizing import choices_table, rates_text
 
 _MEANING = (
     "Power is the chance that a real effect passes the test at the 5 % level when it is the only one. "
@@ -39,12 +40,16 @@ def add_power_sheet(book: Book, schedule: Schedule, listed: FactorList, aim: Aim
     page.finish()
 
 
-def write_choices(path: str | Path, listed: FactorList, aim: Aim) -> None:
+def write_choices(path: str | Path, listed: FactorList, aim: Aim | RateAim) -> None:
     """Write only the list of designs, for a user who has yet to choose one."""
     choices = choices_table(listed, aim)
+    if isinstance(aim, RateAim):
+        what, noise = rates_text(aim), ONLY_COUNTING
+    else:
+        what, noise = f"an effect of {figure(aim.effect)}", noise_line(aim, bool(listed.hard))
     subtitle = (
-        f"The smallest designs for {len(listed.factors)} factors that find an effect of {figure(aim.effect)} with a "
-        f"power of {percent(aim.power)}. {noise_line(aim, bool(listed.hard))}"
+        f"The smallest designs for {len(listed.factors)} factors that find {what} with a power of "
+        f"{percent(aim.power)}. {noise}"
     )
     with writing(path) as book:
         page = Page(book, "How many runs", "How many runs", subtitle)
@@ -56,10 +61,11 @@ def write_choices(path: str | Path, listed: FactorList, aim: Aim) -> None:
 def _write_choices(page: Page, choices: Table, split: bool) -> None:
     """The Arguments go under the labels that they have on the set-up sheet."""
     labels = ["Runs", "Replicates", "Whole plots"] if split else ["Runs", "Replicates"]
-    rows = []
+    parts = ["Parts"] if "Parts" in choices.header else []
+    labels, rows = labels + parts, []
     for row in choices.records():
         to_type = [int(pair.partition("=")[2]) for pair in row["Arguments"].split(", ")]
-        rows.append([row["Design"], row["Runs"], row["Power"], *to_type, row["Note"]])
+        rows.append([row["Design"], row["Runs"], row["Power"], *to_type, *(row[label] for label in parts), row["Note"]])
     table = Table.of_rows(("Design", "Runs in all", "Power", *labels, "What it tells apart"), rows)
     page.table(table, wide="What it tells apart", formats={"Power": _POWER_FORMAT})
     page.paragraph(

@@ -6,15 +6,17 @@ from typing import NamedTuple
 import numpy as np
 
 from ..design.whole_plots import plots_to_judge
+from ..stats.significance.part_counts import RateAim
 from ..stats.significance.power import Power, power
 from ..stats.significance.sample_size import Aim
 from ..stats.significance.split_plot_power import split_plot_power
 from ..tables.table import Table
-from ..text import counted, figure, plural
+from ..text import counted, figure, percent, plural, sentences
 from .description import power_text
 from .schedule import Schedule
-from .sizing import aim_of
+from .sizing import aim_of, rates_text
 
+ONLY_COUNTING = "That supposes that repeat runs differ only as counting makes them. If they differ more, add runs."
 _RATIOS = (1, 2, 3, 5)  # effects in sigmas, for a user who has given neither
 
 
@@ -58,6 +60,17 @@ def power_lines(schedule: Schedule, aim: Aim | None) -> list[str]:
     chances = ", and ".join(f"{power_text(each.power)} for {each.factors}" for each in found)
     size = figure(aim.effect) if aim else "2 sigma"
     return [f"The chance of finding an effect of {size} is {chances}.", noise_line(aim, bool(schedule.hard))]
+
+
+def parts_lines(schedule: Schedule, aim: RateAim) -> list[str]:
+    """What the parts of a run sheet can show, and how many the aim needs if that is more."""
+    assert schedule.parts
+    runs = int(schedule.plan.factorial.sum())
+    chance, needed = aim.power_with(runs, schedule.parts), aim.parts_needed(runs)
+    parts = counted(schedule.parts, "part")
+    found = f"With {parts} in each run, the chance of finding {rates_text(aim)} is {power_text(chance)}."
+    more = f"For {percent(aim.power)}, test {needed:,} in each run." if needed > schedule.parts else ""
+    return [sentences(found, more), ONLY_COUNTING]
 
 
 def noise_line(aim: Aim | None, split: bool) -> str:

@@ -17,10 +17,11 @@ from ..experiment.factor import Factor
 from ..experiment.plan import Plan
 from ..progress import progress
 from ..reading.layout.headers import without_unit
+from ..reading.role_names import Role
 from ..reading.values import CLOCK, Measure, clean, shown
 from ..tables.table import Table, Value, plain
 from ..text import listed, plural
-from .column_headings import ORDER_COLUMNS, checked_headings
+from .column_headings import ORDER_COLUMNS, TESTED, checked_headings, with_role
 
 _LONGEST_LIST = 36  # letters
 
@@ -38,6 +39,8 @@ class Schedule:
     responses: Mapping[str, Floats] = field(default_factory=dict)  # NaN where not yet measured
     plots: Ints | None = None  # in a split plot, the whole plots, from 0 in the order to make them
     hard: Sequence[int] = ()  # the factors that are set once for each whole plot
+    covariates: Sequence[str] = ()  # to be measured in each run
+    parts: int | None = None  # to be tested in each run, if the results are counts
 
     @classmethod
     def requested(cls, factors: tuple[Factor, ...], request: Request, responses: Sequence[str] = ()) -> Schedule:
@@ -74,11 +77,12 @@ class Schedule:
         """The design as the analysis will see it."""
         names = [factor.name for factor in self.factors]
         plan = Plan.of_settings(self.x, names, self.blocks if self.blocks.any() else None)
-        return replace(plan, whole_plots=self.plots)
+        marked = (replace(coded, noise=factor.noise) for coded, factor in zip(plan.factors, self.factors, strict=True))
+        return replace(plan, factors=tuple(marked), whole_plots=self.plots)
 
     @cached_property
     def table(self) -> Table:
-        """The order columns, the factors in their own units, any whole plots, and the responses."""
+        """The order columns, the factors in their own units, any whole plots, covariates and parts; the responses."""
         columns = [
             self.standard_order,
             self.run_order,
@@ -88,9 +92,19 @@ class Schedule:
         ]
         rows = [list(row) for row in zip(*columns, strict=True)]
         hard = None if self.plots is None else self.hard
-        headings = checked_headings(self.factors, self.x, rows, list(self.responses), hard)
+        beside = [*self.covariates, *([TESTED] if self.parts else [])]
+        headings = [*checked_headings(self.factors, self.x, rows, list(self.responses), hard, beside), *self.measured]
+        columns += [[""] * len(rows) for _ in self.covariates]
+        if self.parts:
+            headings.append(with_role(TESTED, Role.TRIALS))
+            columns.append([self.parts] * len(rows))
         columns += [[plain(value) for value in y.tolist()] for y in self.responses.values()]
         return Table((*ORDER_COLUMNS, *headings, *self.responses), [list(row) for row in zip(*columns, strict=True)])
+
+    @property
+    def measured(self) -> list[str]:
+        """The headings of the covariates."""
+        return [with_role(name, Role.COVARIATE) for name in self.covariates]
 
     def _plot_columns(self) -> list[list[Value]]:
         """WholePlot, and a Note that says where to reset the hard factors."""

@@ -42,7 +42,9 @@ def add_run_sheet(book: Book, schedule: Schedule, remarks: Sequence[str]) -> Non
     notes = [line for remark in remarks for line in textwrap.wrap(remark, _NOTE_LETTERS)]
     first_empty = int(np.argmax(np.isnan(next(iter(schedule.responses.values())))))
     notes = [headline(schedule.plan), *notes]
-    add_table_of_runs(book, schedule.table, list(schedule.responses), notes, first_empty, resets=bool(schedule.hard))
+    add_table_of_runs(
+        book, schedule.table, [*schedule.responses, *schedule.measured], notes, first_empty, resets=bool(schedule.hard)
+    )
 
 
 def add_table_of_runs(

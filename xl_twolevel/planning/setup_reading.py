@@ -1,6 +1,6 @@
 """Reading a filled-in set-up sheet. Everything is found by its label, so rows and columns may be inserted.
 
-Format 2 added the column Hard and the options from Whole plots down. A sheet of format 1 is read as if they were empty.
+What a later format added is read, on an earlier sheet, as if it were empty.
 """
 
 import re
@@ -13,8 +13,8 @@ from ..reading.cells import Cells
 from ..reading.own_sheets import MARK
 from .factor_list import FactorList, factor_list
 
-FORMAT = 2
-FACTOR_HEADER = ("Factor", "Unit", "Low", "High", "Hard")
+FORMAT = 3
+FACTOR_HEADER = ("Factor", "Unit", "Low", "High", "Hard", "Noise")
 LIST_DESIGNS = "list"  # in place of the runs
 LABELS = {
     "runs": "Runs",
@@ -29,8 +29,14 @@ LABELS = {
     "sigma": "Sigma",
     "plot_sigma": "Plot sigma",
     "power": "Power",
+    "covariates": "Covariates",
+    "parts": "Parts",
+    "rate": "Rate",
 }
-_SINCE_FORMAT_2 = ("Hard", "Whole plots", "Effect", "Sigma", "Plot sigma", "Power")
+_ADDED_IN_FORMAT = {
+    2: ("Hard", "Whole plots", "Effect", "Sigma", "Plot sigma", "Power"),
+    3: ("Noise", "Covariates", "Parts", "Rate"),
+}
 
 
 class Setup(NamedTuple):
@@ -49,7 +55,7 @@ def read_setup(cells: Cells) -> Setup:
         raise TwoLevelError("This is not a set-up sheet. Press New Design, fill in that sheet, then press Create.")
     if versions[0] > FORMAT:
         raise TwoLevelError("This set-up sheet is from a later TwoLevel. Upgrade, or press New Design for a new one.")
-    absent = _SINCE_FORMAT_2 if versions[0] < 2 else ()
+    absent = [label for version, labels in _ADDED_IN_FORMAT.items() if version > versions[0] for label in labels]
     head, first = _find(cells, FACTOR_HEADER[0], 0)
     columns = [_find(Cells([rows[head]]), label, first)[1] for label in FACTOR_HEADER if label not in absent]
     factors = factor_list(
@@ -57,7 +63,9 @@ def read_setup(cells: Cells) -> Setup:
         lambda row, column: f"Cell {address(top + head + row, left + columns[column])}",
     )
     options: dict[str, Any] = dict.fromkeys(LABELS)
-    addresses = {"factors": f"Column {letters(left + first)}", "hard": f"Column {letters(left + columns[-1])}"}
+    places = zip(("factors", "unit", "low", "high", "hard", "noise"), columns, strict=False)
+    addresses = dict.fromkeys(("hard", "noise", *LABELS), f"Column {letters(left + first)}")
+    addresses |= {field: f"Column {letters(left + column)}" for field, column in places}
     for field, label in LABELS.items():
         if label in absent:
             continue

@@ -3,15 +3,18 @@
 from typing import Any
 
 from .. import arguments
-from ..design.making import RequestError, blaming, check_some_are_easy, most_runs
+from ..design.making import ONLY_NOISE, RequestError, blaming, check_some_are_easy, most_runs
 from ..design.recognise import roman
+from ..design.robust_fraction import mixed_pairs
 from ..design.whole_plots import MOST_PLOTS
-from ..stats.significance.sample_size import Aim, Choice, Clarity, smallest_designs
+from ..stats.significance.part_counts import RateAim
+from ..stats.significance.sample_size import Aim, Choice, Clarity, smallest_designs, smallest_for_rate
 from ..stats.significance.simulated_limits import require_alpha
 from ..tables.table import Table
 from ..text import capital, figure, percent
+from ..wording.notes.amounts import share_text
 from .description import MEANING, power_text
-from .factor_list import FactorList, factor_list, with_hard
+from .factor_list import FactorList, factor_list, with_marks
 
 DEFAULT_POWER = 0.8
 _NOTES = {
@@ -33,6 +36,41 @@ def aim_of(effect: Any, sigma: Any, power: Any = None, alpha: Any = None, plot_s
         sigma = arguments.sigma(sigma) or arguments.required(sigma, "sigma", "1")
     with blaming("plot_sigma"):
         plot_sigma = arguments.plot_sigma(plot_sigma)
+    return Aim(effect, sigma, sigma if plot_sigma is None else plot_sigma, *_power_and_alpha(power, alpha))
+
+
+def rate_aim_of(
+    listed: FactorList, rate: Any, effect: Any, sigma: Any, power: Any = None, alpha: Any = None
+) -> RateAim:
+    """The same for a rate, of which `effect` is the change, with its sign."""
+    if arguments.values(sigma):
+        raise RequestError("sigma", "A rate sets its own noise, so it needs no sigma. Give one of the two.")
+    if listed.hard:
+        raise RequestError(
+            "rate",
+            "With a factor that is hard to change, the noise between whole plots counts for more than the parts do. "
+            "Give a sigma for the share in one run, in place of the rate.",
+        )
+    with blaming("rate"):
+        rate = arguments.probability(rate, "rate", "0.05 for 5 %")
+    with blaming("effect"):
+        effect = arguments.required(effect, "effect", "-0.02 for a fall of 2 percentage points")
+    if effect == 0 or not -1e-12 <= rate + effect <= 1:
+        raise RequestError(
+            "effect",
+            f"A rate of {share_text(rate)} cannot change by {effect:g}. Give the change as a share, such as "
+            f"{figure(-rate / 2)} for halving it.",
+        )
+    return RateAim(rate, max(rate + effect, 0), *_power_and_alpha(power, alpha))
+
+
+def rates_text(aim: RateAim) -> str:
+    """`a change from 5 % to 2.5 %`."""
+    start, end = (share_text(rate, 1e-4 * abs(aim.changed - aim.rate), aim.rate) for rate in (aim.rate, aim.changed))
+    return f"a change from {start} to {end}"
+
+
+def _power_and_alpha(power: Any, alpha: Any) -> tuple[float, float]:
     alpha = arguments.alpha(alpha)
     require_alpha(alpha)
     with blaming("power"):
@@ -43,7 +81,7 @@ def aim_of(effect: Any, sigma: Any, power: Any = None, alpha: Any = None, plot_s
             f"A power of {power:g} is no more than the risk of a false alarm, {alpha:g}. Give the chance that you "
             "want of finding the effect, such as 0.8.",
         )
-    return Aim(effect, sigma, sigma if plot_sigma is None else plot_sigma, power, alpha)
+    return power, alpha
 
 
 def check_plot_sigma(listed: FactorList, plot_sigma: Any) -> None:
@@ -65,18 +103,26 @@ def sample_size_table(
     alpha: Any = None,
     plot_sigma: Any = None,
     hard: Any = None,
+    rate: Any = None,
 ) -> Table:
     """TL_SAMPLESIZE, from its arguments. `hard` names factors beside those that their list marks."""
-    listed = with_hard(factor_list(factors), hard)
+    listed = with_marks(factor_list(factors), hard)
     check_plot_sigma(listed, plot_sigma)
+    if arguments.values(rate):
+        return choices_table(listed, rate_aim_of(listed, rate, effect, sigma, power, alpha))
     return choices_table(listed, aim_of(effect, sigma, power, alpha, plot_sigma))
 
 
-def choices_table(listed: FactorList, aim: Aim) -> Table:
-    """The smallest designs that meet the aim, with what to ask for to get each."""
+def choices_table(listed: FactorList, aim: Aim | RateAim) -> Table:
+    """The smallest designs that meet the aim, with what to ask for to get each; and for a rate, the parts a run."""
     factors = len(listed.factors)
+    if len(listed.noise) == factors:
+        raise RequestError("noise", ONLY_NOISE)
+    if isinstance(aim, RateAim):
+        table = _listed(smallest_for_rate(factors, aim, listed.noise), listed)
+        return Table((*table.header, "Parts"), [[*row, aim.parts_needed(int(row[0]))] for row in table.rows])
     check_some_are_easy(listed.hard, factors)
-    choices = smallest_designs(factors, listed.hard, aim)
+    choices = smallest_designs(factors, listed.hard, aim, listed.noise)
     if not choices:
         most = f"{MOST_PLOTS} whole plots" if listed.hard else f"{most_runs(factors):,} runs"
         raise RequestError(
@@ -85,6 +131,10 @@ def choices_table(listed: FactorList, aim: Aim) -> Table:
             f"sigma is {figure(aim.sigma)}. Check that both are in the response's units, or widen the levels to make "
             "the effect larger.",
         )
+    return _listed(choices, listed)
+
+
+def _listed(choices: list[Choice], listed: FactorList) -> Table:
     return Table.of_columns(
         Runs=[choice.size.total for choice in choices],
         Design=[_title(choice) for choice in choices],
@@ -93,7 +143,7 @@ def choices_table(listed: FactorList, aim: Aim) -> Table:
         Power=[choice.power for choice in choices],
         Test=[choice.method for choice in choices],
         Arguments=[_arguments(choice) for choice in choices],
-        Note=[f"{capital(_NOTES[choice.clarity])}." for choice in choices],
+        Note=[_note(choice, listed) for choice in choices],
     )
 
 
@@ -102,9 +152,19 @@ def choice_lines(choices: Table) -> list[str]:
     lines = []
     for row in choices.records():
         options = " ".join(f"--{pair.replace('=', ' ')}" for pair in row["Arguments"].split(", "))
-        lines.append(f"{row['Runs']:,} runs, power {power_text(row['Power'])}: {row['Design']} ({options})")
+        parts = f" of {row['Parts']:,} parts each" if "Parts" in row else ""
+        options += f" --parts {row['Parts']}" if parts else ""
+        lines.append(f"{row['Runs']:,} runs{parts}, power {power_text(row['Power'])}: {row['Design']} ({options})")
         lines.append(f"  {row['Note']}")
     return lines
+
+
+def _note(choice: Choice, listed: FactorList) -> str:
+    note, fraction = f"{capital(_NOTES[choice.clarity])}.", choice.design.fraction
+    if not listed.noise:
+        return note
+    are_clear = fraction is not None and not mixed_pairs(fraction, listed.noise)
+    return f"{note} The interactions of control with noise are {'all' if are_clear else 'not all'} clear."
 
 
 def _title(choice: Choice) -> str:

@@ -197,6 +197,11 @@ def _source(
         factors=_own_columns(settings, roles),
         responses=tuple(column.index for column in roles.responses),
         special={role: column.index for role, column in roles.special.items()},
+        carried={
+            **{column.index: Role.NOISE_FACTOR for column in roles.columns if column.noise},
+            **{column.index: Role.TRIALS for column in roles.trials},
+            **{column.index: Role.COVARIATE for column in roles.covariates},
+        },
         why=added.why,
         added=additions.by_row if additions else {},
         block_labels=labels + (additions.plan.block_labels if additions else ()),

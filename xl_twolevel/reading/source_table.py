@@ -18,6 +18,7 @@ class SourceTable:
     factors: tuple[int | None, ...]  # each factor's column; None if labels or the standard order give its settings
     responses: tuple[int, ...]
     special: Mapping[Role, int]  # by role: the block, the run order and so on
+    carried: Mapping[int, Role]  # the roles that a copy must have in its headings, since they cannot be guessed
     why: int | None  # the column that says why runs were added
     added: Mapping[int, tuple[Kind, str]]  # the kind and the block of each added row
     block_labels: tuple[str, ...]  # all that are in use, or implied

@@ -3,14 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import cycle, islice
 from typing import Any
 
 import numpy as np
 
+from ..design.arrays import Floats
 from ..design.terms import Term
+from ..experiment.shares import LOGIT
 from ..stats.model.fit import Fit
 from ..stats.model.means import Means, means
+from ..stats.model.over_noise import under_noise, with_open_noise
+from ..stats.model.prediction import predict
 from ..stats.model.residual_checks import time_order
 from ..stats.significance.effect_plots import plot_scores
 from ..tables.table import clip
@@ -39,8 +44,19 @@ def setting(fit: Fit, factor: int, level: float) -> str:
 def _lines(page: Page, title: str, fit: Fit, values: Sequence[float], *, legend: bool) -> Any:
     chart = new_chart(page.book, {"type": "line"}, title, legend=legend)
     chart.set_x_axis(axis("", interval_unit=1))
-    chart.set_y_axis(axis(f"Mean {fit.experiment.response}", **fitted_range(values)))
+    chart.set_y_axis(axis(f"Mean {_quantity(fit)}", **fitted_range(values)))
     return chart
+
+
+def _quantity(fit: Fit) -> str:
+    experiment = fit.experiment
+    return f"{experiment.untransformed}, %" if experiment.is_share else experiment.response
+
+
+def _means(fit: Fit, term: Term) -> Means:
+    """A share is drawn in per cent, not on its log odds."""
+    found = means(fit, term)
+    return replace(found, mean=100 * LOGIT.back(found.mean)) if fit.experiment.is_share else found
 
 
 def trace_looks(count: int) -> list[tuple[str, str, str]]:
@@ -50,7 +66,7 @@ def trace_looks(count: int) -> list[tuple[str, str, str]]:
 
 def main_effects(page: Page, fit: Fit, factors: Sequence[int]) -> Any:
     """One line a factor, side by side on one scale."""
-    found = [means(fit, Term.of(factor)) for factor in factors]
+    found = [_means(fit, Term.of(factor)) for factor in factors]
     chart = _lines(page, "Main effects", fit, [value for each in found for value in each.mean.tolist()], legend=False)
     points = [
         (factor, level) for factor, each in zip(factors, found, strict=True) for level in each.levels[:, 0].tolist()
@@ -66,14 +82,15 @@ def main_effects(page: Page, fit: Fit, factors: Sequence[int]) -> Any:
 
 def interactions(page: Page, fit: Fit, terms: Sequence[Term]) -> list[Any]:
     """All on one scale, so that a weak interaction looks weak."""
-    found = [means(fit, term) for term in terms]
+    found = [_means(fit, term) for term in terms]
     scale = [mean for table in found for mean in table.mean.tolist()]
     return [_interaction(page, fit, term, table, scale) for term, table in zip(terms, found, strict=True)]
 
 
 def _interaction(page: Page, fit: Fit, term: Term, found: Means, scale: Sequence[float]) -> Any:
-    """The factor with more levels runs across, and the other has a line for each of its own."""
-    order = sorted((0, 1), key=lambda place: -len(np.unique(found.levels[:, place])))
+    """A noise factor, or else that with more levels, runs across. The other has a line for each of its own."""
+    is_control = [not fit.experiment.factors[factor].noise for factor in term]
+    order = sorted((0, 1), key=lambda place: (is_control[place], -len(np.unique(found.levels[:, place]))))
     (across, traced), levels = (term[place] for place in order), found.levels[:, order]
     steps, traces = (np.unique(column).tolist() for column in levels.T)
     chart = _lines(page, f"Interaction {term.label(fit.experiment.names)}", fit, scale, legend=True)
@@ -87,15 +104,38 @@ def _interaction(page: Page, fit: Fit, term: Term, found: Means, scale: Sequence
     return chart
 
 
+def across_noise(page: Page, fit: Fit, x: Floats, factor: int) -> Any:
+    """The response under each condition of the noise: a line for each level of one factor, with the others at `x`."""
+    plan = fit.experiment
+    noise, codes = plan.noise_factors, plan.factors[factor].codes
+    levels = sorted({*map(float, codes), float(x[factor])})
+    rows = [under_noise(plan, with_open_noise(plan, np.where(np.arange(len(x)) == factor, at, x))) for at in levels]
+    lines = [(100 if plan.is_share else 1) * predict(fit, each).value for each in rows]
+    chart = new_chart(page.book, {"type": "line"}, f"{clip(plan.names[factor], 24)} against the noise", legend=True)
+    chart.set_x_axis(axis(" / ".join(clip(plan.names[each], 18) for each in noise), interval_unit=1))
+    scale = [value for line in lines for value in line.tolist() if np.isfinite(value)]
+    chart.set_y_axis(axis(_quantity(fit) if plan.is_share else plan.as_recorded.response, **fitted_range(scale or [0])))
+    conditions = [" / ".join(clip(level_text(plan.factors[f].natural(row[f])), 12) for f in noise) for row in rows[0]]
+    categories = page.data("Noise", conditions)
+    for level, line, (colour, dash, shape) in zip(levels, lines, trace_looks(len(levels)), strict=True):
+        name = (
+            f"{clip(level_text(plan.factors[factor].rounded(level)), 14)}{' (advised)' if level == x[factor] else ''}"
+        )
+        values = page.data(name, [value if np.isfinite(value) else None for value in line.tolist()])
+        look = {"line": stroke(colour, dash, 2), "marker": marker(colour, shape)}
+        chart.add_series({"name": chart_text(name), "categories": categories, "values": values, **look})
+    return chart
+
+
 def cube(page: Page, fit: Fit, term: Term) -> Any:
     """Means at the corners: the first factor runs to the right, the second upwards and the third into the page."""
-    found = means(fit, term)
+    found = _means(fit, term)
 
     def project(corners: Any) -> tuple[Any, Any]:
         points = np.array(corners, dtype=float)
         return points[:, 0] + 0.42 * points[:, 2], points[:, 1] + 0.36 * points[:, 2]
 
-    chart = scatter(page, f"Cube of mean {fit.experiment.response}", "", "")
+    chart = scatter(page, f"Cube of mean {_quantity(fit)}", "", "")
     hidden = {"visible": False, "major_gridlines": {"visible": False}}
     chart.set_x_axis({**hidden, "min": -2.6, "max": 2.6})
     chart.set_y_axis({**hidden, "min": -2.0, "max": 1.8})
@@ -117,12 +157,13 @@ def cube(page: Page, fit: Fit, term: Term) -> Any:
 
 def residual_charts(page: Page, fit: Fit) -> list[Any]:
     """The residuals against the fitted values, on a normal plot, and by run."""
-    shown = readable(fit.residual)
-    residual = fit.residual[shown]
+    evened = fit.residual * np.sqrt(fit.weights)
+    shown = readable(evened)
+    residual = evened[shown]
     fitted = (fit.y - fit.residual)[shown]
     views = [
         ("Residuals against fitted values", f"Fitted {fit.experiment.response}", fitted),
-        ("Normal plot of residuals", "Normal score", plot_scores(fit.residual, half=False)[shown]),
+        ("Normal plot of residuals", "Normal score", plot_scores(evened, half=False)[shown]),
     ]
     order = time_order(fit)
     runs = fit.experiment.runs[fit.used] if order is None else order
@@ -132,7 +173,7 @@ def residual_charts(page: Page, fit: Fit) -> list[Any]:
         chart = scatter(page, title, x_title, "Residual")
         chart.set_x_axis(axis(x_title, crossing="min", **fitted_range(x)))
         ends = np.array([x.min(), x.max()])
-        slope = fit.residual.std(ddof=1) if x_title == "Normal score" else 0.0
+        slope = evened.std(ddof=1) if x_title == "Normal score" else 0.0
         add_xy(page, chart, "expected", ends, ends * slope, line=stroke(GREY, "dash", 1))
         add_xy(page, chart, "residual", x, residual, points=marker(BLUE))
         charts.append(chart)

@@ -115,7 +115,7 @@ class Findings:
         fit, rows = self.model.fit, under_noise(self.recorded, x)
         mixture = self.posterior.forecast(self.predictor, x, runs, measured=measured, parts=parts)
         nearness = nearness_to_centre(rows, centred_factors(fit.experiment)) if self.bends else 0.0
-        by_equation = predict(fit, rows, alpha, nearness, runs, None if measured is None else measured[None])
+        by_equation = predict(fit, rows, alpha, nearness, runs, None if measured is None else measured[None], parts)
         value, (lower, upper) = float(by_equation.value.mean()), mixture.quantiles([alpha / 2, 1 - alpha / 2])
         if not np.isfinite(value):  # past the end of an inverse scale, where the equation says nothing
             value = mixture.median
@@ -129,5 +129,5 @@ class Findings:
     def _holds_textbook_range(self) -> bool:
         """A dense prior can put the noise down to interactions, and so leave too little for a new run."""
         fit = self.model.fit
-        is_plain = fit.split is None and self.scatter is None and not self.recorded.is_share
+        is_plain = fit.split is None and self.scatter is None
         return is_plain and fit.has_error and fit.df >= tuning.TEXTBOOK_RANGE_DF

@@ -80,8 +80,11 @@ def _without_axial_runs(plan: Plan) -> list[int]:
         raise TwoLevelError(f'Axial runs extend two levels, and this {plan.title} has more. Ask for "confirm" runs.')
     adjustable = adjustable_factors(plan)
     if len(adjustable) < 2:
-        names = [short(name) for place, name in enumerate(plan.names) if place not in adjustable]
-        cause = "Axial runs need two factors that can be set between their levels"
+        names = [
+            short(name) for place, name in enumerate(plan.names) if place not in (*adjustable, *plan.noise_factors)
+        ]
+        factors = "control factors" if plan.noise_factors else "factors"
+        cause = f"Axial runs need two {factors} that can be set between their levels"
         if names:
             cause += f", and {some(names)} {plural(len(names), 'is a category', 'are categories')}"
         alone = ' With one such factor, add centre points and fit the model "quadratic".' if adjustable else ""

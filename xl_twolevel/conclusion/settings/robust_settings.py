@@ -59,7 +59,7 @@ def robust_optimum(surface: Surface, goal: Goal, plan: Plan, sigma: float, level
             found, bulge = Optimum(centre, found.free - set(surface.centred), at_centre=True), surface.bulge
     elif quantities != curved:
         between, inside = search(quantities, [])
-        if not isinstance(goal, str) or between < least - tuning.WORTH_STEADINESS * sigma:
+        if not isinstance(goal, str) or between < least - tuning.WORTH_SETTING * sigma:
             found = replace(found, x=inside)
     if isinstance(goal, str):
         return found

@@ -48,6 +48,10 @@ def propose(column: Column, table: TableFacts) -> list[Candidate]:
     if counts := table.counts.get(column):
         reason = f"is the number tested, of which {some([each.label for each in counts], 3)} counts some"
         return [Candidate(Role.TRIALS, reason, is_guess=True)]
+    if any(column in counts for counts in table.counts.values()) and (
+        Says.COUNT in column.says or column in table.results
+    ):
+        return [Candidate(Role.RESPONSE)]
     if len(column.counts) == 1 and column.filled == table.runs and Broken not in column.types:
         constant = [Candidate(Role.IGNORED, "never changes")]
         return [*constant, Candidate(Role.RESPONSE, score=-3)] if column.numeric else constant
@@ -134,7 +138,7 @@ def _as_result(column: Column, table: TableFacts) -> Iterator[Candidate]:
         yield Candidate(Role.RESPONSE, "says whether each part passed", score, is_guess=True)
     if not column.numeric and not column.holds_times:
         return
-    if any(column in counts for counts in table.counts.values()) or (column.has_limits and len(column.counts) > 3):
+    if column.has_limits and len(column.counts) > 3:
         yield Candidate(Role.RESPONSE, score=6)
         return
     pattern, distinct = Pattern(column), len(column.sizes)
@@ -159,6 +163,14 @@ def _as_result(column: Column, table: TableFacts) -> Iterator[Candidate]:
     reason = f"has only {distinct} different values" if has_few else ""
     reason = "looks like run numbers" if column.counts_rows else reason
     yield Candidate(Role.RESPONSE, reason, score + _heading_score(column, table), is_guess=bool(reason))
+
+
+def _is_plainly_a_result(column: Column, table: TableFacts) -> bool:
+    """Beside one, a column of OK and NOK is only a remark on it, unless the user says otherwise."""
+    if column.chosen:
+        return column.chosen in (Role.RESPONSE, Role.REPLICATE, Role.DUPLICATE)
+    others = {Says.AMBIENT, Says.NOTES, Says.RUN_ORDER, Says.STANDARD_ORDER, Says.NUMBER, Says.BLOCK, Says.WHOLE_PLOT}
+    return (column in table.results or (column.is_empty and bool(column.name))) and column.says.isdisjoint(others)
 
 
 def _keeps_to_two_values(column: Column) -> bool:

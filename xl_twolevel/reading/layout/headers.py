@@ -76,6 +76,11 @@ def without_marks(text: str) -> str:
     return _LOW.sub("", HARD_MARK.sub("", _ROLE_MARK.sub("", _BOUNDS_MARK.sub("", text)))).strip()
 
 
+def without_role(text: str) -> str:
+    """A heading without its [role=...] mark."""
+    return _ROLE_MARK.sub("", text).strip()
+
+
 def without_letters(texts: list[str]) -> list[str]:
     """The headings without the letters that Design-Expert puts first, as in A:Temp and B:Time."""
     lettered = [text[0] for text in texts if _LETTERED.match(text)]

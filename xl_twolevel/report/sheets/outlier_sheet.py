@@ -14,6 +14,7 @@ from ...stats.significance.verdicts import Verdicts
 from ...tables.gap_tables import gap_test_table
 from ...tables.table import Table
 from ...tables.verdict_tables import verdicts_table
+from ...wording.notes.amounts import result_text
 from ...wording.summary.classical_sentences import gap_sentence, outlier_sentence, runs_disagreement
 from ...wording.summary.run_sentences import other_suspects_sentence, run_sentences
 from ...workbook.book import ALERT_FILL, Book
@@ -63,6 +64,9 @@ def _runs(page: Page, conclusion: Conclusion) -> None:
         estimates = _own_units(conclusion, opinions.screening.before.completion.experiment.y)
         corrected[experiment.missing] = estimates[experiment.missing]
         notes = dict.fromkeys(opinions.other_suspects, "Suspect only to a classical test.")
+    for at in np.flatnonzero(experiment.at_limit).tolist():
+        notes[at] = f"Recorded as {result_text(experiment, at)}: estimated."
+        corrected[at] = _own_units(conclusion, conclusion.experiment.y)[at]
     notes |= dict.fromkeys(np.flatnonzero(experiment.missing).tolist(), "Missing: estimated.")
     notes |= dict.fromkeys(runs.tied, "One of these is probably bad.")
     notes |= {each.run: "Suspect, but kept." if runs.kept else "Suspect." for each in runs.bad}

@@ -12,7 +12,7 @@ from ...stats.model.fit import Fit
 from ...text import listed
 from ...workbook.book import Book
 from ...workbook.chart_contour import contour
-from ...workbook.chart_model import cube, interactions, main_effects, setting
+from ...workbook.chart_model import across_noise, cube, interactions, main_effects, setting
 from ...workbook.page import Page
 from .sheet_parts import shown_terms
 from .surface_plots import has_surface, write_surface_plots
@@ -22,12 +22,27 @@ _MOST_FACTORS, _MOST_INTERACTIONS = 8, 4
 
 def write_plots(book: Book, name: str, conclusion: Conclusion) -> None:
     """Add the sheet, with charts of the terms that matter."""
-    page = Page(book, name, f"How the factors act on {conclusion.model.fit.experiment.response}")
+    experiment = conclusion.recorded if conclusion.recorded.is_share else conclusion.model.fit.experiment
+    page = Page(book, name, f"How the factors act on {experiment.response}")
+    _robustness(page, conclusion)
     if has_surface(conclusion):
         write_surface_plots(page, conclusion)
     else:
         _straight_plots(page, conclusion)
     page.finish()
+
+
+def _robustness(page: Page, conclusion: Conclusion) -> None:
+    """A chart for each control factor that interacts with the noise."""
+    advice, plan = conclusion.settings(), conclusion.recorded
+    if isinstance(advice, str) or not advice.robustness:
+        return
+    interacting = (factor for term in advice.robustness.interactions for factor in term)
+    controls = [factor for factor in dict.fromkeys(interacting) if not plan.factors[factor].noise]
+    if charts := [across_noise(page, conclusion.model.fit, advice.x, f) for f in controls[:_MOST_INTERACTIONS]]:
+        page.heading("What makes it robust")
+        caption = "The flatter a line, the less the noise matters. The other factors are at their advised settings."
+        page.charts(*charts, rows=13, caption=caption)
 
 
 def _straight_plots(page: Page, conclusion: Conclusion) -> None:
@@ -56,7 +71,7 @@ def _together(page: Page, conclusion: Conclusion, fit: Fit, ranked: list[int], p
     if len(ranked) >= 3 and experiment.two_level:
         charts.append(cube(page, fit, Term.of(*ranked[:3])))
         remarks.append("The cube's arrows point from low to high.")
-    quantities = [f for f in ranked if experiment.factors[f].span]
+    quantities = [f for f in ranked if experiment.factors[f].span and not experiment.factors[f].noise]
     pair = next((term for term in pairs if set(term) <= set(quantities)), Term.of(*quantities[:2]))
     best = conclusion.settings()
     held = np.zeros(len(experiment.factors)) if isinstance(best, str) else best.x

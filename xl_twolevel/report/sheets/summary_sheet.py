@@ -48,6 +48,8 @@ def _chart(page: Page, conclusion: Conclusion) -> None:
     if is_logarithmic(conclusion):
         title, unit = f"Effects on {conclusion.recorded.response}", ", %"
         rows = [replace(row, effect=per_cent_change(conclusion, row.effect)) for row in rows]
+    elif conclusion.recorded.is_share:
+        title = f"Effects on the log odds of {conclusion.recorded.response}"
     if conclusion.runs.correction:
         title += ", without the suspect runs" if len(conclusion.runs.correction) > 1 else ", without the suspect run"
     page.charts(weighed_effects(page, title, rows, names, unit), across=1, rows=13, caption=ShortNames(names).key)

@@ -38,11 +38,13 @@ def predict(
     nearness: Floats | float = 0.0,
     runs: float = 1,
     measured: Floats | None = None,
+    parts: float | None = None,
 ) -> Prediction:
     """`x` holds coded settings, one a row; a factor that is NaN is averaged over its two levels.
 
     `nearness` is the share of any offset of the centre points that each row gets. The limits for a new run are for
     the mean of so many `runs`, in one whole plot. `measured` has the covariates' values, or NaN for their means.
+    For a share, a run has so many `parts`, or else the usual number.
     """
     rows = fit.rows_at(np.nan_to_num(x))
     for place, term in enumerate(fit.parts, fit.first_term):
@@ -62,15 +64,14 @@ def predict(
     of_runs = Loads(of_fit.runs + 1 / runs, of_fit.plots + (fit.split is not None))
     run, mean = (interval(fit.margin(loads, alpha)) for loads in (of_runs, of_fit))
     if fit.is_binomial and np.isfinite(runs):
-        run = _share_limits(fit, value, of_fit.runs, alpha, runs)
+        run = _share_limits(fit, value, of_fit.runs, alpha, runs, parts or typical_tested(fit.experiment))
     return Prediction(transform.back(value) if transform else value, run[0], run[1], mean[0], mean[1])
 
 
-def _share_limits(fit: Fit, logits: Floats, loads: Floats, alpha: float, runs: float) -> Floats:
-    """For runs that have the usual number of parts."""
+def _share_limits(fit: Fit, logits: Floats, loads: Floats, alpha: float, runs: float, parts: float) -> Floats:
     from scipy import special
 
-    parts, dispersion = typical_tested(fit.experiment), fit.variance or 1.0
+    dispersion = fit.variance or 1.0
     sds = np.sqrt(dispersion * loads + excess_variance(dispersion, logits, parts) / runs)
     chances = (np.arange(_NODES) + 0.5) / _NODES
     nodes = special.ndtri(chances) if np.isinf(fit.error_df) else special.stdtrit(fit.error_df, chances)

@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from enum import IntEnum
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from ...design.recognise import Design
 from ...design.terms import factor_letters
 from ...design.whole_plots import MOST_PLOTS, plot_counts
 from ...experiment.plan import Plan
+from .part_counts import RateAim
 from .power import power
 from .split_plot_power import split_plot_power
 from .verdicts import Method
@@ -69,10 +70,10 @@ class Choice(NamedTuple):
     design: Design
     clarity: Clarity
     power: float  # the least of any main effect
-    method: Method  # that effect's test
+    method: Method | Literal["binomial"]  # that effect's test
 
 
-def smallest_designs(factors: int, hard: Sequence[int], aim: Aim) -> list[Choice]:
+def smallest_designs(factors: int, hard: Sequence[int], aim: Aim, noise: Sequence[int] = ()) -> list[Choice]:
     """The smallest design that meets the aim, then each larger one that tells more apart or has fewer whole plots.
 
     The list is empty if no design within our limits meets the aim.
@@ -84,7 +85,7 @@ def smallest_designs(factors: int, hard: Sequence[int], aim: Aim) -> list[Choice
     while queue and queue[0].total <= limit:
         size = heapq.heappop(queue)
         clearest = max((each.clarity for each in found if each.size.plots <= size.plots), default=-1)
-        if clearest == Clarity.FULL or (plan := _plan(factors, hard, size)) is None:
+        if clearest == Clarity.FULL or (plan := _plan(factors, hard, size, noise)) is None:
             continue
         clarity = _clarity(plan.design)
         if clarity <= clearest:
@@ -96,6 +97,19 @@ def smallest_designs(factors: int, hard: Sequence[int], aim: Aim) -> list[Choice
         found = [each for each in found if (each.size.total, each.size.plots) != (size.total, size.plots)]
         found.append(Choice(size, plan.design, clarity, chance, method))
         limit = min(limit, max(_AFFORDABLE_RUNS, _AFFORDABLE_TIMES * size.total))
+    return found
+
+
+def smallest_for_rate(factors: int, aim: RateAim, noise: Sequence[int] = ()) -> list[Choice]:
+    """The same for counts, whose noise is known. Any design will do, given enough parts, so none is replicated."""
+    found: list[Choice] = []
+    for size in sorted(_single_replicates(factors, False, most_runs(factors))):
+        if found and size.total > max(_AFFORDABLE_RUNS, _AFFORDABLE_TIMES * found[0].size.total):
+            break
+        plan = _plan(factors, (), size, noise)
+        if plan and (not found or _clarity(plan.design) > found[-1].clarity):
+            chance = aim.power_with(size.total, aim.parts_needed(size.total))
+            found.append(Choice(size, plan.design, _clarity(plan.design), chance, "binomial"))
     return found
 
 
@@ -120,13 +134,19 @@ def _first_to_try(single: Size, aim: Aim, limit: int) -> Size:
     return single.with_replicates(1 + int(np.count_nonzero(chances < aim.power)))
 
 
-def _plan(factors: int, hard: Sequence[int], size: Size) -> Plan | None:
+def _plan(factors: int, hard: Sequence[int], size: Size, noise: Sequence[int]) -> Plan | None:
     """None if the runs cannot be put in so many whole plots."""
     if size.plots > MOST_PLOTS:
         return None
     names = factor_letters(factors)
     request = Request(
-        names, size.runs, replicates=size.replicates, seed=STANDARD_ORDER, hard=hard, plots=size.plots or None
+        names,
+        size.runs,
+        replicates=size.replicates,
+        seed=STANDARD_ORDER,
+        hard=hard,
+        plots=size.plots or None,
+        noise=noise,
     )
     try:
         layout = make(request)
