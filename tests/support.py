@@ -172,6 +172,12 @@ def made_up(name):
     return _rows(folder / f"{name}.csv"), json.loads((folder / f"{name}.json").read_text(encoding="utf-8"))
 
 
+def special(name):
+    """The same from tests/cases/special-data."""
+    folder = CASES / "special-data"
+    return _rows(folder / f"{name}.csv"), json.loads((folder / "expected.json").read_text(encoding="utf-8"))[name]
+
+
 def analyze(rows, *flags):
     """What `twolevel analyze --json` prints for a table's one response, on the scale that it was recorded on."""
     with tempfile.TemporaryDirectory() as folder:

@@ -185,7 +185,7 @@ def test_the_set_up_sheet_becomes_a_run_sheet(tmp_path):
         ({"G13": "Y, Y"}, "Cell G13: Two responses"),
         ({"F9": None}, "'Blocks' is gone"),
         ({"X1": None}, "not a set-up sheet"),
-        ({"X1": "TwoLevel set-up sheet, format 3"}, "later TwoLevel"),
+        ({"X1": "TwoLevel set-up sheet, format 4"}, "later TwoLevel"),
     ],
 )
 def test_set_up_faults_name_their_cell(tmp_path, changes, message):

@@ -78,7 +78,7 @@ def test_merged_cells_are_not_guessed():
 
 
 @pytest.mark.parametrize(
-    "bad", ["#DIV/0!", "#N/A", "#WERT!", "Err:502", "6S", "<5", "about 60", True, float("inf"), 1e200]
+    "bad", ["#DIV/0!", "#N/A", "#WERT!", "Err:502", "6S", "<LOD", "about 60", True, float("inf"), 1e200]
 )
 @pytest.mark.parametrize("row", [1, 9, 16])
 def test_a_faulty_response_is_named(bad, row):

@@ -157,7 +157,7 @@ def _as_ordinary(experiment: Experiment, model: Model) -> Experiment:
         y[runs] = np.where(
             experiment.at_limit[runs], ours.back(estimates) if ours and not theirs else estimates, y[runs]
         )
-    return experiment.as_numbers(y)
+    return experiment.as_numbers(y, "shares" if experiment.is_share else "limits")
 
 
 def _on_fixed_scale(unfixed: ResponsePosterior, premises: Premises, alpha: float) -> ResponsePosterior:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from .plan import Plan
 from .transform import Transform
 from .trials import Trial
 
+StandIn = Literal["counts", "scaled counts", "shares", "limits"]
 _NEARLY_EQUAL = 1.15  # the most parts tested in a run over the fewest
 
 
@@ -33,6 +35,7 @@ class Experiment(Plan):
     censored: Ints | None = None  # -1 where y is only a limit that the result lay below, +1 above, and else 0
     covariates: tuple[str, ...] = ()  # what was measured in each run, and not set
     measured: Floats | None = None  # observations by covariates
+    stands_for: StandIn | None = None  # what y is a plain version of, for the classical methods
     outer_array: bool = False  # the last factor is noise, and its levels are columns of the table
 
     @classmethod
@@ -65,10 +68,11 @@ class Experiment(Plan):
         """Whether every result is an ordinary measurement, as least squares takes it to be."""
         return not self.is_share and not self.at_limit.any()
 
-    def as_numbers(self, y: Floats) -> Experiment:
+    def as_numbers(self, y: Floats, stands_for: StandIn) -> Experiment:
         """The same runs with ordinary measurements in place of counts, shares or limits."""
         trials = tuple(trial._replace(tested=None) for trial in self.trials)
-        return replace(self.with_y(y), tested=None, events=None, counted="", censored=None, trials=trials)
+        plain = replace(self.with_y(y), tested=None, events=None, counted="", censored=None)
+        return replace(plain, trials=trials, stands_for=stands_for)
 
     @cached_property
     def as_plain_counts(self) -> Experiment:
@@ -80,8 +84,8 @@ class Experiment(Plan):
             return self
         tested = self.tested[~self.missing]
         if not len(tested) or tested.max() <= _NEARLY_EQUAL * tested.min():
-            return self.as_numbers(self.y)
-        return self.as_numbers(self.y / self.tested * tested.mean())
+            return self.as_numbers(self.y, "counts")
+        return self.as_numbers(self.y / self.tested * tested.mean(), "scaled counts")
 
     def with_y(self, y: Floats, response: str | None = None) -> Experiment:
         """The same runs with other responses."""

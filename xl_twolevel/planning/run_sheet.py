@@ -73,16 +73,18 @@ def create_run_sheet(cells: Cells, path: str | Path) -> None:
     setup = read_setup(cells)
     options = dict(setup.options)
     try:
+        with blaming("noise"):
+            listed = with_marks(setup.factors, None, options.pop("noise"))
         # A comma inside brackets belongs to a unit.
         responses, covariates = (
             re.split(r"[,;](?![^(]*\))", _name_text(options.pop(field), field)) for field in ("responses", "covariates")
         )
         recorded = _Recorded(responses, covariates, options.pop("parts"))
-        aim = _aim(setup.factors, *(options.pop(field) for field in ("effect", "sigma", "plot_sigma", "rate", "power")))
+        aim = _aim(listed, *(options.pop(field) for field in ("effect", "sigma", "plot_sigma", "rate", "power")))
         if str(options["runs"]).strip().lower() != LIST_DESIGNS:
-            _write(Path(path), setup.factors, request_of(setup.factors, **options), recorded, aim)
+            _write(Path(path), listed, request_of(listed, **options), recorded, aim)
         elif aim:
-            write_choices(path, setup.factors, aim)
+            write_choices(path, listed, aim)
         else:
             raise RequestError("runs", "A list of designs needs an Effect and a Sigma. Give both, or choose the Runs.")
     except RequestError as error:

@@ -14,7 +14,7 @@ from ..reading.own_sheets import MARK
 from .factor_list import FactorList, factor_list
 
 FORMAT = 3
-FACTOR_HEADER = ("Factor", "Unit", "Low", "High", "Hard", "Noise")
+FACTOR_HEADER = ("Factor", "Unit", "Low", "High", "Hard")
 LIST_DESIGNS = "list"  # in place of the runs
 LABELS = {
     "runs": "Runs",
@@ -29,13 +29,14 @@ LABELS = {
     "sigma": "Sigma",
     "plot_sigma": "Plot sigma",
     "power": "Power",
+    "noise": "Noise factors",
     "covariates": "Covariates",
     "parts": "Parts",
     "rate": "Rate",
 }
 _ADDED_IN_FORMAT = {
     2: ("Hard", "Whole plots", "Effect", "Sigma", "Plot sigma", "Power"),
-    3: ("Noise", "Covariates", "Parts", "Rate"),
+    3: ("Noise factors", "Covariates", "Parts", "Rate"),
 }
 
 
@@ -63,9 +64,8 @@ def read_setup(cells: Cells) -> Setup:
         lambda row, column: f"Cell {address(top + head + row, left + columns[column])}",
     )
     options: dict[str, Any] = dict.fromkeys(LABELS)
-    places = zip(("factors", "unit", "low", "high", "hard", "noise"), columns, strict=False)
-    addresses = dict.fromkeys(("hard", "noise", *LABELS), f"Column {letters(left + first)}")
-    addresses |= {field: f"Column {letters(left + column)}" for field, column in places}
+    addresses = {"factors": f"Column {letters(left + first)}", "hard": f"Column {letters(left + columns[-1])}"}
+    addresses["noise"] = addresses["factors"]  # on an earlier sheet, a factor's name may have the mark
     for field, label in LABELS.items():
         if label in absent:
             continue

@@ -19,16 +19,15 @@ from .sizing import DEFAULT_POWER
 _STEPS = (
     "Type your factors over the examples, each with a low and a high level: numbers, or words such as Old and New. "
     "Under Hard, say yes if one is too hard to reset for every run.",
-    "Under Noise, say yes if you can set one in the experiment but not in production, such as the customer's oven.",
     "Choose the number of runs. The coloured table shows what each size can tell apart. "
     "Unsure? Give an Effect and a Sigma or a Rate, and choose list.",
     "Press Create on the TwoLevel tab for a printable run sheet.",
 )
 _EXAMPLES: list[list[Value]] = [
-    ["Temperature", "°C", 160, 180, "", ""],
-    ["Pressure", "bar", 2, 4, "", ""],
-    ["Time", "min", 20, 40, "", ""],
-    ["Catalyst", "", "Old", "New", "", ""],
+    ["Temperature", "°C", 160, 180, ""],
+    ["Pressure", "bar", 2, 4, ""],
+    ["Time", "min", 20, 40, ""],
+    ["Catalyst", "", "Old", "New", ""],
 ]
 _FACTOR_ROWS = 32
 _LABEL_COLUMN = len(FACTOR_HEADER)
@@ -55,6 +54,7 @@ _OPTIONS: dict[str, tuple[Value, list[Value], str]] = {
     "sigma": ("", [], "The standard deviation of one run, in the same units."),
     "plot_sigma": ("", [], "That of the error which each reset adds; Sigma if empty."),
     "power": (DEFAULT_POWER, [0.8, 0.9, 0.95], "The chance that you want of finding that effect."),
+    "noise": ("", [], "Optional: those of your factors that production cannot set."),
     "covariates": ("", [], "Optional: what you will measure but cannot set, such as Humidity."),
     "parts": ("", [], "For pass or fail: how many to test in each run. Empty: as the Rate needs."),
     "rate": ("", [], "Its usual share, such as 5%, in place of Sigma. Effect is its change: -2%."),
@@ -74,7 +74,7 @@ def write_setup(path: str | Path) -> None:
     with writing(path) as book:
         sheet = book.add_sheet("Set-up")
         top = write_top(book, sheet, "Plan an experiment", _STEPS)
-        for column, width in enumerate((170, 70, 90, 90, 56, 56, 120)):
+        for column, width in enumerate((170, 70, 90, 90, 56, 120)):
             sheet.set_column_pixels(column, column, width)
         sheet.set_column_pixels(_LABEL_COLUMN + 1, _LAST_COLUMN, 33)
         put(sheet, 0, _LAST_COLUMN, f"{MARK}{FORMAT}", book.style(font_color=GREY, font_size=8, align="right"))
@@ -97,14 +97,19 @@ def _factors(book: Book, sheet: Any, top: int) -> None:
     short = {"validate": "length", "criteria": "<=", "value": 80, "error_message": "Use at most 80 characters."}
     sheet.data_validation(top + 1, 0, top + _FACTOR_ROWS, hard - 1, short)
     yes_or_no = {"validate": "list", "source": ["yes", "no"], "error_message": "Type yes, or leave the cell empty."}
-    sheet.data_validation(top + 1, hard, top + _FACTOR_ROWS, len(FACTOR_HEADER) - 1, yes_or_no)
+    sheet.data_validation(top + 1, hard, top + _FACTOR_ROWS, hard, yes_or_no)
 
 
 def _options(book: Book, sheet: Any, top: int) -> None:
     sheet.merge_range(top, _LABEL_COLUMN, top, _LAST_COLUMN, "Design", book.style(**HEADER, indent=2))
     column = _LABEL_COLUMN + 1
     for row, (field, (default, choices, hint)) in enumerate(_OPTIONS.items(), start=top + 1):
-        typed = field in ("generators", "responses", "covariates")  # as text, so that -AB is not taken for a formula
+        typed = field in (
+            "generators",
+            "responses",
+            "noise",
+            "covariates",
+        )  # as text, so that -AB is not taken for a formula
         style = book.style(**INPUT, align="left", shrink=True, num_format="@" if typed else "General")
         put(sheet, row, _LABEL_COLUMN, LABELS[field], book.style(bold=True, indent=2))
         sheet.merge_range(row, column, row, column + _VALUE_SPAN - 1, "", style)

@@ -24,7 +24,7 @@ from ..stats.significance.simulated_limits import simulated_lenth, simulated_rn_
 from ..stats.significance.stratum_effects import stratum_effects
 from ..stats.significance.verdicts import filled_effects, lenth_of, lenth_test
 from ..text import sentences
-from ..wording.notes.common_notes import BETWEEN_PLOTS, NO_NOISE, WITHIN_PLOTS, first_only
+from ..wording.notes.common_notes import BETWEEN_PLOTS, NO_NOISE, WITHIN_PLOTS, first_only, plain_note
 from ..wording.notes.design_notes import alias_texts
 from ..wording.notes.effect_notes import (
     TOO_FEW_IN_STRATUM,
@@ -61,6 +61,7 @@ def _fitted_effects(experiment: Experiment) -> Table:
     ss = np.array([fit.adjusted_ss(places.start, places.stop) for places in fit.places.values()])
     notes = [fitted_effect_note(experiment, term) for term in fit.terms] or [""]
     notes[0] = sentences(notes[0], f"By least squares, on all of the {experiment.title}.", missing_runs_note(fit))
+    notes[0] = sentences(notes[0], plain_note(experiment))
     return Table.of_columns(
         Term=model_labels(fit.terms, experiment.names),
         Effect=[effects[term] for term in fit.terms],

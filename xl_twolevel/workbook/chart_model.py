@@ -44,17 +44,17 @@ def setting(fit: Fit, factor: int, level: float) -> str:
 def _lines(page: Page, title: str, fit: Fit, values: Sequence[float], *, legend: bool) -> Any:
     chart = new_chart(page.book, {"type": "line"}, title, legend=legend)
     chart.set_x_axis(axis("", interval_unit=1))
-    chart.set_y_axis(axis(f"Mean {_quantity(fit)}", **fitted_range(values)))
+    chart.set_y_axis(axis(f"Mean {quantity(fit)}", **fitted_range(values)))
     return chart
 
 
-def _quantity(fit: Fit) -> str:
+def quantity(fit: Fit) -> str:
+    """What a chart of the model shows. A share is in per cent."""
     experiment = fit.experiment
     return f"{experiment.untransformed}, %" if experiment.is_share else experiment.response
 
 
 def _means(fit: Fit, term: Term) -> Means:
-    """A share is drawn in per cent, not on its log odds."""
     found = means(fit, term)
     return replace(found, mean=100 * LOGIT.back(found.mean)) if fit.experiment.is_share else found
 
@@ -114,7 +114,7 @@ def across_noise(page: Page, fit: Fit, x: Floats, factor: int) -> Any:
     chart = new_chart(page.book, {"type": "line"}, f"{clip(plan.names[factor], 24)} against the noise", legend=True)
     chart.set_x_axis(axis(" / ".join(clip(plan.names[each], 18) for each in noise), interval_unit=1))
     scale = [value for line in lines for value in line.tolist() if np.isfinite(value)]
-    chart.set_y_axis(axis(_quantity(fit) if plan.is_share else plan.as_recorded.response, **fitted_range(scale or [0])))
+    chart.set_y_axis(axis(quantity(fit) if plan.is_share else plan.as_recorded.response, **fitted_range(scale or [0])))
     conditions = [" / ".join(clip(level_text(plan.factors[f].natural(row[f])), 12) for f in noise) for row in rows[0]]
     categories = page.data("Noise", conditions)
     for level, line, (colour, dash, shape) in zip(levels, lines, trace_looks(len(levels)), strict=True):
@@ -135,7 +135,7 @@ def cube(page: Page, fit: Fit, term: Term) -> Any:
         points = np.array(corners, dtype=float)
         return points[:, 0] + 0.42 * points[:, 2], points[:, 1] + 0.36 * points[:, 2]
 
-    chart = scatter(page, f"Cube of mean {_quantity(fit)}", "", "")
+    chart = scatter(page, f"Cube of mean {quantity(fit)}", "", "")
     hidden = {"visible": False, "major_gridlines": {"visible": False}}
     chart.set_x_axis({**hidden, "min": -2.6, "max": 2.6})
     chart.set_y_axis({**hidden, "min": -2.0, "max": 1.8})

@@ -41,7 +41,7 @@ def test_the_evidence_is_the_density_of_the_data_with_the_block_levels_and_sigma
     blocks = np.repeat([0, 1], 8)
     experiment = lifetimes(np.tile(full(3), (2, 1)), 0, blocks)
     evidence = evidence_of(experiment, [ErrorModel(0.5), ErrorModel(0.5, 2, 3.0)])
-    matrix, y = evidence.candidates.matrix(experiment.x), experiment.y
+    matrix, y = evidence.candidates.matrix(experiment), experiment.y
     contrasts = np.linalg.svd(np.eye(2)[blocks])[0][:, 2:]
     ours, theirs = [], []
     for columns, error, (place, power) in product([[], [0], [0, 1, 3, 9]], (0, 1), enumerate((1, 0.5, 0, -1))):

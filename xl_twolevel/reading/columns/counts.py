@@ -26,7 +26,9 @@ def counts_out_of(tested: Column, columns: Sequence[Column]) -> list[Column]:
     says = tested.says
     if says.isdisjoint({Says.TESTED, Says.PARTS}) or Says.COUNT in says or tested.has_limits or not tested.numeric:
         return []
-    if not tested.sizes or not tested.is_whole or tested.sizes[0] < 0 or tested.sizes[-1] < 2 or tested.counts_rows:
+    if not tested.sizes or not tested.is_whole or tested.sizes[0] < 0 or tested.sizes[-1] < 2:
+        return []
+    if tested.counts_rows or tested.is_numbered:
         return []
     return [
         column

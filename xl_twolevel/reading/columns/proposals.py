@@ -58,7 +58,7 @@ def propose(column: Column, table: TableFacts) -> list[Candidate]:
     pattern = table.patterns.get(column)
     candidates = [*_as_result(column, table), *_as_run_number(column, table), *_as_worked_out(column, table)]
     if Says.AMBIENT in column.says and column.numeric and column in table.results:
-        candidates.append(Candidate(Role.COVARIATE, "seems to be measured and not set", 3, is_guess=True))
+        candidates.append(Candidate(Role.COVARIATE, "seems to record the conditions", 3, is_guess=True))
     if pattern:
         factor = _as_factor(column, pattern, table)
         candidates += [factor, *_as_copy(column, table, factor.score)]
@@ -129,11 +129,7 @@ def _heading_score(column: Column, table: TableFacts) -> float:
 
 
 def _as_result(column: Column, table: TableFacts) -> Iterator[Candidate]:
-    if (
-        column.holds_verdicts
-        and not table.results
-        and not any(other.is_empty and other.name for other in table.columns)
-    ):
+    if column.holds_verdicts and not any(_is_plainly_a_result(other, table) for other in table.columns):
         score = -2 + max(_heading_score(column, table), 3.0 * (Says.COUNT in column.says))
         yield Candidate(Role.RESPONSE, "says whether each part passed", score, is_guess=True)
     if not column.numeric and not column.holds_times:

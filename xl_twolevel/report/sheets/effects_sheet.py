@@ -14,9 +14,9 @@ from ...tables.model_tables import anova_table
 from ...tables.table import Table, clip
 from ...tables.verdict_tables import limits_table, verdicts_table
 from ...text import sentences
-from ...wording.notes.common_notes import hard_factors_note
+from ...wording.notes.common_notes import hard_factors_note, plain_note
 from ...wording.notes.design_notes import alias_texts
-from ...wording.summary.classical_sentences import plain_data_sentence, test_sentence, verdicts_disagreement
+from ...wording.summary.classical_sentences import test_sentence, verdicts_disagreement
 from ...wording.summary.effect_sentences import headline, is_logarithmic, per_cent_change
 from ...workbook.book import INPUT_FILL, MARK_FILL, Book
 from ...workbook.chart_effects import VERDICT_NAMES, probabilities
@@ -100,7 +100,7 @@ def _classical_tests(page: Page, conclusion: Conclusion) -> None:
     corrected = ", with the suspect run corrected" if opinions.corrected else ""
     page.new_page()
     page.heading(f"The classical test of the effects on {experiment.response}{corrected}")
-    page.note(sentences(test_sentence(opinions), plain_data_sentence(conclusion)))
+    page.note(sentences(test_sentence(opinions), plain_note(conclusion.experiment)))
     if why := verdicts_disagreement(conclusion):
         page.paragraph(why)
     if verdicts.effects.least_squares:
@@ -133,8 +133,6 @@ def _f_tests(page: Page, conclusion: Conclusion) -> None:
     model = fit_model(conclusion.experiment, sigma=conclusion.options.sigma)
     page.heading(f"The classical test of the effects on {conclusion.experiment.response}")
     page.note("The analysis of variance of the full model, on every run. Lenth's method is for two levels only.")
-    if taken := plain_data_sentence(conclusion):
-        page.note(taken)
     table = anova_table(model).select("Source", "DF", "SS", "MS", "F", "p", "Note")
     page.table(largest_by(page, table, "SS", "rows, the largest"), wide="Note", alike=("SS", "MS"))
 

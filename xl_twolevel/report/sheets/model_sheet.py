@@ -17,8 +17,9 @@ from ...tables.model_tables import anova_table, coefficients_table, means_table
 from ...tables.table import Table
 from ...text import figure, level_text, listed, percent
 from ...wording.notes.model_notes import model_note
-from ...wording.summary.advice_sentences import goal_text, range_ends, response_text
+from ...wording.summary.advice_sentences import goal_text
 from ...wording.summary.equations import curvature_sentence, equation
+from ...wording.summary.ranges import range_ends, response_text
 from ...workbook.book import Book
 from ...workbook.page import Page
 from .sheet_parts import MOST_ROWS, largest_by, shown_terms, some_rows

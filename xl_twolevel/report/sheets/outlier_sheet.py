@@ -16,7 +16,7 @@ from ...tables.table import Table
 from ...tables.verdict_tables import verdicts_table
 from ...wording.notes.amounts import result_text
 from ...wording.summary.classical_sentences import gap_sentence, outlier_sentence, runs_disagreement
-from ...wording.summary.run_sentences import other_suspects_sentence, run_sentences
+from ...wording.summary.run_sentences import other_suspects_sentence, run_sentences, unknown_to_classical_tests
 from ...workbook.book import ALERT_FILL, Book
 from ...workbook.chart_names import ShortNames
 from ...workbook.page import Page
@@ -49,6 +49,8 @@ def _classical_tests(page: Page, conclusion: Conclusion, said: list[str]) -> Non
         page.table(gap_test_table(gap.finding), wide="Note")
     else:  # the first reason does not point to another formula
         page.note(unsuitable_design(experiment.design) or str(opinions.gap))
+    if unknown_to_classical_tests(conclusion) and not opinions.corrected:  # their correction would only mislead
+        return
     if opinions.screening.suspect is not None:
         _before_and_after(page, conclusion, opinions.screening.after, gap)
     elif gap and gap.after:

@@ -144,7 +144,7 @@ def taken_as_known(
     terms: Sequence[ModelTerm],
     error: ErrorModel,
     sigma: float | None,
-    covariates: tuple[Covariate, ...],
+    covariates: tuple[Covariate, ...] = (),
 ) -> JointPosterior:
     """All the weight on one explanation, with so wide a prior that its forecasts are those of least squares."""
     seen = experiment.take(rows)

@@ -6,16 +6,22 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...design.arrays import Bools
-from ...experiment.experiment import Experiment
+from ...experiment.experiment import Experiment, StandIn
 from ...experiment.plan import Plan
 from ...experiment.shares import typical_tested
 from ...stats.missing.completion import Completion
-from ...text import figure, level_text, listed, plural
+from ...text import figure, level_text, listed, plural, sentences, short
 from .amounts import share_text
 
 BETWEEN_PLOTS, WITHIN_PLOTS = "Between whole plots", "Within whole plots"
 NOISE_SETTING = "A noise factor: production cannot set it, so the prediction is over its tested levels."
 GUESSED_CURVATURE = "The centre points show curvature, whose shape here is only a guess."
+_STAND_INS: dict[StandIn | None, str] = {
+    "counts": "The counts are taken as ordinary numbers.",
+    "scaled counts": "The counts are scaled to the mean number tested.",
+    "shares": "The shares are taken as ordinary numbers.",
+    "limits": "Each result at a limit is replaced by an estimate, which understates the noise.",
+}
 NO_NOISE = "No estimate of noise: too many effects are exactly 0. Look for rounded or calculated responses."
 
 
@@ -66,7 +72,22 @@ def settings_text(experiment: Experiment, at: int) -> str:
 
 
 def missing_note(experiment: Experiment, completion: Completion) -> str:
-    """What stands in for missing responses, and the run to repeat."""
+    """What stands in for any missing or unusual results, and the run to repeat."""
+    return sentences(plain_note(experiment), _estimates_note(experiment, completion))
+
+
+def plain_note(experiment: Experiment) -> str:
+    """What a classical method makes of counts, limits and covariates; empty if there are none."""
+    unadjusted = f"Not adjusted for {short(listed(experiment.covariates, 2), 60)}." if experiment.covariates else ""
+    return sentences(stand_in_note(experiment), unadjusted)
+
+
+def stand_in_note(experiment: Experiment) -> str:
+    """What the ordinary numbers of this experiment stand for; empty if they are its results."""
+    return _STAND_INS.get(experiment.stands_for, "")
+
+
+def _estimates_note(experiment: Experiment, completion: Completion) -> str:
     if not completion.estimated.any():
         return ""
     runs = runs_text(experiment, completion.estimated)

@@ -11,7 +11,7 @@ from ...stats.missing.completion import complete
 from ...stats.model.covariates import Covariate
 from ...stats.model.fit import Dropped, Fit
 from ...text import figure, listed, sentences, short
-from .common_notes import runs_text, within_plots_note
+from .common_notes import runs_text, stand_in_note, within_plots_note
 from .design_notes import alias_texts, confounded_labels
 
 NO_NATURAL_UNITS = "Natural units need each interaction's parents too."
@@ -28,6 +28,7 @@ def model_note(model: Model) -> str:
     fit = model.fit
     return sentences(
         _likelihood_note(fit),
+        stand_in_note(fit.experiment),
         missing_runs_note(fit),
         set_aside_note(fit),
         no_error_note(fit) or _chosen_note(model),

@@ -7,7 +7,7 @@ from ...experiment.experiment import Experiment
 from ...stats.missing.completion import Completion
 from ...stats.outliers.single_outlier import OutlierTest
 from ...text import capital, listed, sentences, short
-from .common_notes import few_runs_note, first_only, row_note, runs_text, settings_text, within_plots_note
+from .common_notes import few_runs_note, first_only, plain_note, row_note, runs_text, settings_text, within_plots_note
 from .method_notes import suspects_note
 
 
@@ -32,6 +32,8 @@ def outlier_notes(experiment: Experiment, test: OutlierTest, rescaled: Experimen
     if not suspects:
         notes[0] = sentences(notes[0], "No outlier found.", suspects_note(test), few_runs_note(experiment))
     notes[0] = sentences(notes[0], within_plots_note(experiment))
+    first = suspects[0] if suspects else 0
+    notes[first] = sentences(notes[first], plain_note(experiment))
     return notes
 
 

@@ -11,13 +11,14 @@ from ...design.arrays import Floats
 from ...experiment.plan import Plan
 from ...experiment.shares import typical_tested
 from ...stats.model.region import probed_factors
-from ...text import figure, level_text, listed, percent, sentences, to_noise
-from ..notes.amounts import share_text, target_text
+from ...text import figure, level_text, listed, percent, sentences
+from ..notes.amounts import target_text
 from ..notes.bound_notes import limit_note
 from ..notes.common_notes import cost_text, run_name
 from ..notes.shape_notes import shape_note
 from .noise_sentences import no_setting_sentence, noise_names, robustness_sentence
 from .plot_sentences import hidden_sentence
+from .ranges import range_text, response_text
 
 _MOST_SETTINGS, _MOST_LEANINGS = 16, 3
 
@@ -28,28 +29,6 @@ def goal_text(conclusion: Conclusion) -> str:
     if isinstance(goal, str):
         return f"the {'highest' if goal == 'max' else 'lowest'} {response}"
     return f"{response} = {target_text(conclusion.recorded, goal)}"
-
-
-def response_text(conclusion: Conclusion, value: float, lower: float, upper: float, beside: float | None = None) -> str:
-    """A value of the response, to no more digits than its range allows. A share has the unit of that `beside` it."""
-    if not math.isfinite(value):
-        return "infinity"
-    noise = min((side for side in (value - lower, upper - value) if 0 < side < math.inf), default=0.0) / 2
-    recording = conclusion.posterior.recording
-    room = min(value - recording.least, recording.most - value)  # so that a value near a limit is not rounded onto it
-    noise = min(noise, 2 * room) if room > 0 else noise
-    return share_text(value, noise, beside) if conclusion.recorded.is_share else to_noise(value, noise)
-
-
-def range_ends(conclusion: Conclusion, value: float, lower: float, upper: float) -> list[str]:
-    """The two ends, rounded by the nearer one's distance from the value."""
-    half = min((side for side in (value - lower, upper - value) if side > 0), default=0.0)
-    return [response_text(conclusion, end, end - half, end + half, value) for end in (lower, upper)]
-
-
-def range_text(conclusion: Conclusion, value: float, lower: float, upper: float) -> str:
-    """`48 to 54`."""
-    return " to ".join(range_ends(conclusion, value, lower, upper))
 
 
 def settings_sentences(conclusion: Conclusion) -> list[str]:

@@ -65,15 +65,6 @@ def _split_plot_sentence(opinions: SecondOpinions) -> str:
     )
 
 
-def plain_data_sentence(conclusion: Conclusion) -> str:
-    """What the classical tests were given in place of counts or limits; empty for ordinary measurements."""
-    if conclusion.recorded.is_share:
-        return "This takes each run's share as an ordinary number, however many parts it had."
-    if conclusion.recorded.at_limit.any():
-        return "This takes the model's estimate in place of each limit, and so understates the noise."
-    return ""
-
-
 def verdicts_disagreement(conclusion: Conclusion) -> str:
     """Why the classical test picks other effects than the conclusion, if it does."""
     opinions, design = conclusion.second_opinions, conclusion.recorded.design

@@ -1,5 +1,7 @@
 """What the Summary says of covariates, and of a drift."""
 
+import math
+
 import numpy as np
 
 from ...conclusion.findings.adjustments import Adjustment
@@ -37,7 +39,7 @@ def _effect(conclusion: Conclusion, found: Adjustment) -> str:
             "The effects allow for it, and predictions are for the middle of the experiment. Look for wear, warming "
             "up or learning."
         )
-    step = float(figure(2 * covariate.sd, 1))
+    step = 10.0 ** round(math.log10(2 * covariate.sd))
     change = change_text(conclusion, found.slope * step, experiment.response)
     usual = (
         "the value that the settings give it"

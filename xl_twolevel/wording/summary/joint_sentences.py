@@ -12,10 +12,11 @@ from ...study import Study
 from ...text import counted, figure, level_text, listed, percent, plural, sentences
 from ..notes.bound_notes import bound_note
 from ..notes.compromise_notes import conflict_text
-from .advice_sentences import levels_text, range_text, response_text
+from .advice_sentences import levels_text
 from .effect_sentences import signed_change
 from .noise_sentences import no_setting_sentence
 from .plot_sentences import hidden_sentence
+from .ranges import range_text, response_text
 
 MOVES, TOGETHER = "Which factor moves which response", "What to do"
 _MOST_ROWS = 24

@@ -14,7 +14,8 @@ from ...text import counted, listed, percent, plural, sentences
 from ..notes.added_reasons import pairs_text
 from ..notes.amounts import share_text
 from ..notes.common_notes import agreement, run_name
-from .advice_sentences import range_text, response_text, runs_named
+from .advice_sentences import runs_named
+from .ranges import range_text, response_text
 
 _MOST_CONFIRMATIONS = 3
 

@@ -8,6 +8,7 @@ from ...experiment.model_terms import model_labels
 from ...experiment.plan import Plan
 from ...text import level_text, listed, plural, sentences
 from ..notes.amounts import amount_text
+from .ranges import response_text
 
 _MOST_NAMED = 4
 
@@ -33,7 +34,9 @@ def robustness_sentence(conclusion: Conclusion, advice: Recommendation) -> str:
         return ""
     if conclusion.terms.factors.isdisjoint(plan.noise_factors):
         return f"{plan.response} is not shown to depend on {noise_names(plan)}, at any settings."
-    ends = " to ".join(amount_text(plan, end, 3) for end in (robust.lowest, robust.highest))
+    ends = " to ".join(
+        response_text(conclusion, end, end - robust.sd, end + robust.sd) for end in (robust.lowest, robust.highest)
+    )
     spread = amount_text(plan, robust.sd, 2)
     left = f"The noise alone then moves {plan.response} from {ends}, a standard deviation of {spread}."
     if not robust.interactions:

@@ -10,9 +10,10 @@ from ...text import capital, chance_text, counted, listed, plural, sentences, sh
 from ..notes.amounts import result_text
 from ..notes.common_notes import run_name, settings_text
 from ..notes.design_notes import confounded_labels
-from .advice_sentences import range_text, response_text, runs_named
+from .advice_sentences import runs_named
 from .effect_sentences import terms_text
 from .limit_sentences import limits_sentence
+from .ranges import range_text, response_text
 
 _MOST_LISTED = 3
 _LOOKS_BAD = 0.75  # below this probability a run only may be bad
