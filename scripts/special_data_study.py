@@ -76,7 +76,7 @@ def _tobit(matrix: np.ndarray, y: np.ndarray, sides: np.ndarray) -> tuple[np.nda
     information = np.array(
         [(deviance(best + step)[1] - deviance(best - step)[1]) / 2e-6 for step in 1e-6 * np.eye(len(best))]
     )
-    return best[:-1], np.sqrt(np.abs(np.diag(np.linalg.pinv(information))[:-1]))
+    return best[:-1], np.sqrt(np.abs(np.diag(np.linalg.pinv(np.nan_to_num(information, posinf=0, neginf=0)))[:-1]))
 
 
 def standard_terms(draw: Draw) -> list[Term]:

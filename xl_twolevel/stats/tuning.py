@@ -159,6 +159,7 @@ TOBIT_PENALTY_SD = 30.0  # in sigmas
 LIMIT_REACH = 2.0  # sigmas: a limit that the fit passes by this much keeps half the weight of one that it just meets
 EXPANSION_CHANCE = 0.25  # a likelihood is expanded about the fit of the columns that are this probable
 ROBUST_PAIR_CHANCES = (0.12, 0.35, 0.4)  # as PAIR_CHANCES, for control with noise: the study was made to find these
+NOISE_ODDS = 4.0  # that a noise factor's main effect is real, over a control factor's
 COVARIATE_CHANCE, DRIFT_CHANCE = 0.7, 0.1  # that each has an effect
 COVARIATE_SIZE, MODEST_COVARIATE_SIZE = 20.0, 1.5  # the sd of that effect, in sigmas for one sd of the covariate
 MODEST_COVARIATE_SHARE = 0.8

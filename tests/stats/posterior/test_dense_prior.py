@@ -36,7 +36,7 @@ def written_out(decay, plot_variance, chosen):
         ratio = decay.pair * decay.longer ** (len(term) - 2) * (importance[list(term)].prod() if decay.inherited else 1)
         variances[place] = (list(tuning.EFFECT_SIZES)[SIZE] * (1 if len(term) == 1 else ratio)) ** 2
     variances[chosen] = tuning.SLIP_SIZE**2
-    matrix = evidence.candidates.matrix(Experiment.coded(X, Y, list("ABCDE")[: X.shape[1]]))
+    matrix = evidence.candidates.matrix(coded(X, Y))
     covariance = np.eye(16) + plot_variance * (PLOTS[:, None] == PLOTS) + matrix * variances @ matrix.T
     return evidence, some, matrix, variances, covariance
 

@@ -26,7 +26,7 @@ def test_the_evidence_is_the_density_with_a_shared_error_in_each_plot():
     errors = [ErrorModel(0.3, plot_variance=0.1), ErrorModel(0.3, plot_variance=9), ErrorModel(0.3, 2, 3.0, 9)]
     evidence = evidence_of(replace(coded(X, Y, BLOCKS), whole_plots=PLOTS), errors)
     contrasts = np.linalg.svd(np.eye(2)[BLOCKS])[0][:, 2:]
-    matrix, z = evidence.candidates.matrix(Experiment.coded(X, Y, list("ABCDE")[: X.shape[1]])), Y @ contrasts
+    matrix, z = evidence.candidates.matrix(coded(X, Y)), Y @ contrasts
     ours, theirs = [], []
     for place, error in enumerate(errors):
         for columns in ([], [0], [0, 1, 3, 9]):

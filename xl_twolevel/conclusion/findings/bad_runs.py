@@ -102,13 +102,13 @@ def _is_probable_enough(posterior: ResponsePosterior, run: int, alpha: float) ->
 def _has_plain_noise(posterior: ResponsePosterior) -> bool:
     """Not so with replicates, which people make where they expect uneven scatter; nor for counts, which no scale evens
     out; nor with a split plot's two errors; nor for axial runs, each of which a quadratic leaves nearly unchecked;
-    nor with covariates, a drift or noise factors, whose effects are seldom as plain as a model has them.
+    nor with shares, limits, covariates, a drift or noise factors, which are seldom as plain as a model has them.
     """
     experiment = posterior.experiment
-    uneven_counts = experiment.is_share or (posterior.recording.counts and posterior.scale.transform is not None)
+    uneven_counts = posterior.recording.counts and posterior.scale.transform is not None
     two_errors = experiment.whole_plots is not None
     drifts = (posterior.joint.column_probabilities[posterior.joint.candidates.measured] > tuning.SUGGESTED_TERM).any()
-    if experiment.covariates or drifts or experiment.noise_factors:
+    if experiment.covariates or drifts or experiment.noise_factors or not experiment.is_exact:
         return False
     return not (is_replicated(experiment) or uneven_counts or two_errors or posterior.joint.candidates.probed)
 

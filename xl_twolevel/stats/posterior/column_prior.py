@@ -48,6 +48,9 @@ class ColumnPrior:
         real, idle = tuning.MAIN_EFFECT_SHARE
         # The published share is for a few chosen factors. Of a long list, fewer are real.
         self.log_main_count = _beta_binomial(self.mains, real, idle * max(1.0, factors / _FACTORS_SURVEYED) ** 0.5)
+        # A noise factor is chosen because it is known to matter. Its tilt leaves the mean chance of a set as it was.
+        self.noise_tilt = np.log(tuning.NOISE_ODDS) * np.array([len(t) == 1 and min(t) in noise for t in terms])
+        self.tilt_total = float((np.logaddexp(0, self.noise_tilt) - np.log(2)).sum())
         # Without heredity nothing would speak for a longer alias, so only the shortest take part.
         self.outranked = np.array([term in candidates.outranked for term in terms], dtype=int)
         contrasts = self.terms - int(self.outranked.sum())
@@ -90,9 +93,12 @@ class ColumnPrior:
         without_switched = self.log_term_count[count[:, None] + direction]
         without_switched += _IMPOSSIBLE * (outranked[:, None] + direction * self.outranked)
         log_heredity = np.log(1 - tuning.NOTHING_REAL_CHANCE - tuning.NO_HEREDITY_CHANCE)
+        tilt = chosen @ self.noise_tilt - self.tilt_total
         return (
-            np.logaddexp(inherited + log_heredity, without),
-            np.logaddexp(inherited_switched + log_heredity, without_switched),
+            np.logaddexp(inherited + log_heredity, without) + tilt,
+            np.logaddexp(inherited_switched + log_heredity, without_switched)
+            + tilt[:, None]
+            + direction * self.noise_tilt,
         )
 
     def _by_heredity(self, chosen: Bools) -> tuple[Floats, Floats]:
