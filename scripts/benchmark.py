@@ -171,6 +171,24 @@ def more_levels() -> list[Line]:
     return lines
 
 
+def special_data() -> list[Line]:
+    """A family of each kind from the study of their error rates."""
+    from scripts.special_truths import FAMILIES
+
+    families = {
+        "16 counts out of n": FAMILIES["counts"]["20 to 2,000 parts"],
+        "16 runs with a covariate": FAMILIES["covariates"]["slope of 3 sigma, 2^4"],
+        "32 runs with 2 noise factors": FAMILIES["noise"]["3 control, 2 noise, 32 runs"],
+        "32 runs, 40 % at a limit": FAMILIES["limits"]["both ends, 32 runs"],
+    }
+    lines = []
+    for name, family in families.items():
+        tables = iter([family(RANDOM).rows for _ in range(11)])
+        taken = statistics.median(seconds(udfs.TL_SUMMARY, partial(next, tables), 11))
+        lines.append((f"TL_SUMMARY on {name}", f"{taken:.2f} s", "1 s", taken < 1))
+    return lines
+
+
 def first_reading() -> list[Line]:
     """In a new order each time, so that the columns are weighed."""
     taken = statistics.median(seconds(udfs.TL_LENTH, lambda: table(RANDOM.permutation(standard_order(4))), 41))

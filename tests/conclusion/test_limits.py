@@ -51,6 +51,22 @@ def test_spellings(text):
     assert (experiment.y[0], experiment.censored[0]) == (0.5, -1)
 
 
+def test_a_limit_with_a_thousands_separator():
+    rows = table(
+        X, {"Life": [">1,000" if value > 1000 else round(value) for value in 850 + 150 * X[:, 0] + 40 * ERRORS]}
+    )
+    assert read(rows).select().y.max() == 1000
+
+
+@pytest.mark.parametrize("labels", [("<5", "5 to 10", ">10"), ("<5", "<10", "<20"), ("<5", 7, ">10")])
+def test_a_factor_whose_labels_have_such_signs(labels):
+    rows = [
+        ["Size", "B", "Y"],
+        *([labels[run % 3], run // 3 % 2, 9 + error] for run, error in enumerate(ERRORS[:12].tolist())),
+    ]
+    assert set(read(rows).plan.factors[0].labels) == set(map(str, labels))
+
+
 def test_a_word_in_place_of_the_limit_gets_the_cure():
     message = refusal(udfs.TL_CONCLUSION(changed(as_run("below_detection"), 1, 4, "ND")))
     assert "Row 2, column 5" in message

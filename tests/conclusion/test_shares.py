@@ -149,6 +149,27 @@ def test_per_cents_with_their_totals_are_the_same_as_the_counts():
     assert of_kind(per_cents, "term") == of_kind(rows, "term")
 
 
+def test_a_per_cent_or_the_rest_beside_the_count_is_left_out():
+    header, *runs = as_run("defects_out_of_n")
+    rows = [[*header, "Passed", "Yield %"], *([*r, r[3] - r[4], round(100 - 100 * r[4] / r[3], 1)] for r in runs)]
+    assert read(rows).response_names == ["Failed"]
+    assert read(rows, response="Passed").select("Passed").tested is not None
+
+
+def test_yes_and_no_in_a_plan_and_a_batch_size_are_factors():
+    plan = [["Heat", "Speed", "Degas"], *([a, b, "Yes" if c > 0 else "No"] for a, b, c in full(3).tolist())]
+    assert read(plan).plan.names == plan[0]
+    rows = table(X[:, :3], {"Batch size": 150 + 50 * X[:, 3], "Defects": np.arange(16) * 7 % 13})
+    assert read(rows).plan.names[-1] == "Batch size"
+
+
+def test_a_goal_in_per_cent_gets_the_cure():
+    rows = as_run("defects_out_of_n")
+    assert "give 10 % as 0.1" in refusal(udfs.TL_CONCLUSION(rows, 10))
+    goals = [["Response", "Goal", "High"], ["Failed", "min", 10]]
+    assert "give 10 % as 0.1" in refusal(udfs.TL_COMPROMISE(rows, goals))
+
+
 def test_other_responses_are_left_as_they_are():
     rows = [
         [*row, time]

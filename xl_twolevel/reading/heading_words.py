@@ -96,8 +96,9 @@ _WHOLE = {
     Says.RESPONSE: r"(y|resp|response|result|yield|output|outcome|respuesta|resposta|reponse|risposta|resultado"
     r"|ergebnis|zielgrosse|отклик|结果|応答)\d*",
     Says.SETTING: r"[a-hj-mo-qs-x] [xf]\d+",
-    Says.PARTS: "n m (sample|lot|batch|group)(size|qty) total(n|count|no|qty)? "
-    + _COUNTED.format("part|piece|unit|item|board|joint|sample|seed|shot|qty|quantity|pc|teile|stuck|pieza|peca"),
+    Says.PARTS: "n m (sample|lot|batch|group)(size|qty) total(n|count|no|qty)? outof "
+    + _COUNTED.format("part|piece|unit|item|board|joint|sample|seed|shot|qty|quantity|pc|teile|stuck|pieza|peca")
+    + "(pcs|count|perrun|intotal)?",
     Says.SUMMARY: r"[yx]?(bar|mean|avg|m) s2? sn(ra?)?\d* ss.?",
     Says.NOISE_CONDITION: r"(.*noise|.*rauschen|.*ruido|.*bruit|outer|n)\d\d?",
     Says.FITTED: r"e\d* y?(hat|fit|pred|res)\d*",

@@ -2,30 +2,30 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from itertools import islice
-from typing import Any, NamedTuple, TypeVar
+from typing import Any
 
 import numpy as np
 
-from ..design.arrays import Bools, Floats, Ints
+from ..design.arrays import Ints
 from ..errors import NoDesignError, TwoLevelError, fault
 from ..experiment.experiment import Experiment
 from ..experiment.plan import Plan
 from ..progress import progress
-from ..text import capital, short
+from ..text import capital
 from .added_rows import AddedRows, added_by_their_look, find_table_and_added, only_ones_with_a_block
 from .additions import Additions, added_responses, read_additions
 from .cells import Cells
 from .columns.chosen_roles import with_choices
 from .columns.column import Column
 from .columns.factor_settings import Setting, read_settings
-from .columns.responses import Response, Results, group_responses, pooled_responses, summarise, summary_names
+from .columns.responses import Response, group_responses, pooled_responses, summary_names
 from .columns.sorted_columns import Roles, assign_roles
 from .columns.spare_columns import large_dummy_note
 from .grid import FileCells, Grid, as_cells
 from .layout.headers import repeat
 from .layout.table_finder import Table
-from .outer_arrays import outer_array_note, outer_arrays, over_noise
+from .outcomes import AnyPlan, Outcomes, Plans, frozen, read_outcomes, with_outer_array
+from .outer_arrays import outer_array_note, outer_arrays
 from .own_sheets import is_report
 from .partial_sheets import awaits_blocks, filled_fraction
 from .plan_assembly import make_plan, merge_repeats, replicated
@@ -35,17 +35,6 @@ from .role_names import CHOICES, Role
 from .source_table import SourceTable
 from .structure import Structure
 from .values import is_missing, shown
-
-AnyPlan = TypeVar("AnyPlan", bound=Plan)
-_Outcomes = dict[str, Experiment | TwoLevelError]
-
-
-class _Plans(NamedTuple):
-    """The runs that the responses belong to."""
-
-    single: Plan  # for a response in one column, with the absent runs last
-    repeated: Plan  # for replicates side by side, before each row is repeated
-    rows: Bools | None = None  # the table's rows that are used, if not all are
 
 
 def read(
@@ -114,7 +103,7 @@ def _read_table(request: Request, grid: Grid, whole: Table, added: AddedRows) ->
     # 4. Check the runs as a design: name a mistyped level, add any absent runs, and drop those never meant to be run.
     structure = Structure(plan, settings, grid, [*table.runs, *added.kinds])
     notes = [*_file_notes(request.cells), *table.notes, *roles.notes, *structure.notes]
-    plans = _Plans(structure.completed, structure.completed if structure.restored else plan)
+    plans = Plans(structure.completed, structure.completed if structure.restored else plan)
     if groups is None:
         plans = _without_unused_rows(plans, roles, notes)
 
@@ -125,7 +114,7 @@ def _read_table(request: Request, grid: Grid, whole: Table, added: AddedRows) ->
         for response in responses:
             response.copy = any(response.columns[0] in columns for columns in outer.values())
         pooled = pooled_responses(responses, roles, names | set(outer), notes)
-    outcomes, unfilled = _outcomes(pooled + responses, plans, groups, notes, roles.excluded)
+    outcomes, unfilled = read_outcomes(pooled + responses, plans, groups, notes, roles.excluded)
     for response in responses:
         if response.name in unfilled and len(response.columns) == 1:
             roles.take(response.columns[0], Role.RESPONSE, "response, not yet filled in")
@@ -150,11 +139,11 @@ def _read_table(request: Request, grid: Grid, whole: Table, added: AddedRows) ->
     # 7. Make one response of the columns of each outer array.
     for name, conditions in outer.items():
         notes.append(outer_array_note(name, conditions))
-        outcomes = _with_outer_array(
+        outcomes = with_outer_array(
             outcomes, unfilled, name, [each for each in responses if each.columns[0] in conditions]
         )
     return Reading(
-        plan=_frozen(plan),
+        plan=frozen(plan),
         outcomes=outcomes,
         unfilled=unfilled,
         columns=tuple(_column_role(column, roles) for column in roles.columns if column.index in roles.taken),
@@ -165,18 +154,6 @@ def _read_table(request: Request, grid: Grid, whole: Table, added: AddedRows) ->
         spreads=tuple(summary_names(each.name)[1] for each in responses if each.duplicate or groups is not None),
         source=source,
     )
-
-
-def _with_outer_array(outcomes: _Outcomes, unfilled: dict[str, str], name: str, columns: list[Response]) -> _Outcomes:
-    """The columns stay responses of their own too, unless the user has said what they are."""
-    found = [outcomes[each.name] for each in columns]
-    whole: Experiment | TwoLevelError | None = next((each for each in found if isinstance(each, TwoLevelError)), None)
-    if whole is None:
-        whole = _frozen(over_noise(name, [each for each in found if isinstance(each, Experiment)]))
-    if waiting := [unfilled[each.name] for each in columns if each.name in unfilled]:
-        unfilled[name] = waiting[0]
-    declared = {each.name for each in columns if each.columns[0].noise}
-    return {name: whole} | {other: outcome for other, outcome in outcomes.items() if other not in declared}
 
 
 def _own_columns(settings: list[Setting], roles: Roles) -> tuple[int | None, ...]:
@@ -209,13 +186,13 @@ def _source(
 
 
 def _with_additions(
-    plan: Plan, outcomes: _Outcomes, additions: Additions, responses: list[Response], merged: bool
-) -> tuple[Plan, _Outcomes]:
+    plan: Plan, outcomes: Outcomes, additions: Additions, responses: list[Response], merged: bool
+) -> tuple[Plan, Outcomes]:
     """The plan and each response with the added runs that have been made. `merged` rows measure one run."""
     later, groups = merge_repeats(additions.plan) if merged else (additions.plan, None)
     # Their own settings are no design, so they borrow the earlier runs' while their responses are read.
     later = replace(later, known_design=plan.corner_design)
-    found, _ = _outcomes(responses, _Plans(later, later), groups, [])
+    found, _ = read_outcomes(responses, Plans(later, later), groups, [])
     joined, made = dict(outcomes), np.zeros(len(later.x), bool)
     for name, earlier in outcomes.items():
         added = found.get(name)
@@ -236,7 +213,7 @@ def _renumbered(plan: AnyPlan, numbers: Ints) -> AnyPlan:
     if isinstance(plan, Experiment):
         trials = tuple(trial._replace(runs=placed(trial.runs)) for trial in plan.trials)
         plan = replace(plan, trials=trials, awaited=tuple(placed(np.array(plan.awaited, dtype=int)).tolist()))
-    return _frozen(replace(plan, runs=placed(plan.runs)))
+    return frozen(replace(plan, runs=placed(plan.runs)))
 
 
 def _column_role(column: Column, roles: Roles) -> ColumnRole:
@@ -260,7 +237,7 @@ def _spare_response_names(roles: Roles) -> set[str]:
     return {"Y"} if any(not column.name or repeat(column.name) for column in roles.responses) else set()
 
 
-def _without_unused_rows(plans: _Plans, roles: Roles, notes: list[str]) -> _Plans:
+def _without_unused_rows(plans: Plans, roles: Roles, notes: list[str]) -> Plans:
     """Only the rows with results, if the others are many and these make a design of their own."""
     plan = plans.single
     if not any(column.filled < len(column.rows) or str in column.types for column in roles.responses):
@@ -274,7 +251,7 @@ def _without_unused_rows(plans: _Plans, roles: Roles, notes: list[str]) -> _Plan
     if found is None:
         return plans
     notes.append(found[1])
-    return _Plans(found[0], found[0], filled)
+    return Plans(found[0], found[0], filled)
 
 
 def _merge_duplicate_rows(
@@ -295,7 +272,7 @@ def _merge_duplicate_rows(
     return merged, None
 
 
-def _whole_plan(plans: _Plans, responses: list[Response], groups: Ints | None) -> Plan:
+def _whole_plan(plans: Plans, responses: list[Response], groups: Ints | None) -> Plan:
     """Each row counts several times if every response has replicates side by side."""
     replicates = [1 if response.duplicate else len(response.columns) for response in responses]
     if groups is None and min(replicates, default=1) > 1:
@@ -322,96 +299,3 @@ def _sheet_rows(grid: Grid, runs: list[int]) -> Sequence[int]:
     if grid.origin is None or grid.sideways:
         return ()
     return [grid.origin[0] + row + 1 for row in runs]
-
-
-def _outcomes(
-    responses: list[Response], plans: _Plans, groups: Ints | None, notes: list[str], excluded: Sequence[int] = ()
-) -> tuple[_Outcomes, dict[str, str]]:
-    """Each response's experiment or fault, and the responses that are not yet filled in."""
-    outcomes: _Outcomes = {}
-    unfilled: dict[str, str] = {}
-    for response in responses:
-        summarised = response.duplicate or groups is not None
-        names = summary_names(response.name) if summarised else (response.name,)
-        try:
-            results, bounds = response.results(excluded), response.bounds()
-            if summarised:
-                _require_plain(response, results)
-        except TwoLevelError as error:
-            outcomes |= dict.fromkeys(names, error.with_traceback(None))
-            continue
-        if plans.rows is not None:
-            results = results.of_rows(plans.rows)
-        y = results.y
-        if message := response.unfilled(y):
-            unfilled[names[0]] = message
-        if summarised:
-            runs = np.arange(len(y)) if groups is None else groups
-            summaries = summarise(response.name, y, runs, notes)
-            measured = None if results.measured is None else _run_means(runs, results.measured)
-            wanted = islice(summaries, 1 if message else 2)  # the mean, and the spread once it is filled in
-            outcomes |= {
-                name: _experiment(
-                    plans.single,
-                    Results(values[:, None], measured=measured),
-                    response,
-                    name,
-                    bounds if name == names[0] else None,
-                )
-                for name, values in wanted
-            }
-        else:
-            plan = plans.single if y.shape[1] == 1 else replicated(plans.repeated, y.shape[1])
-            outcomes[response.name] = _experiment(plan, results, response, response.name, bounds)
-    if len(unfilled) < len(outcomes):
-        notes += [f"{short(name)} was left out: all or most of its cells are empty." for name in unfilled]
-    return outcomes, unfilled
-
-
-def _require_plain(response: Response, results: Results) -> None:
-    if response.tested or results.censored is not None:
-        what = "counts out of a number tested" if response.tested else "results at a limit"
-        raise fault(
-            f"{short(response.name) or 'The response'} has {what}, which cannot be averaged as duplicates. "
-            "Declare them as replicates."
-        )
-
-
-def _run_means(runs: Ints, measured: Floats) -> Floats:
-    """Of each covariate, over the rows of each run that have it."""
-    with np.errstate(invalid="ignore"):
-        return np.column_stack(
-            [np.bincount(runs, np.nan_to_num(each)) / np.bincount(runs, ~np.isnan(each)) for each in measured.T]
-        )
-
-
-def _experiment(
-    plan: Plan, results: Results, response: Response, name: str, bounds: tuple[float, float] | None
-) -> Experiment:
-    """Absent runs, which come last in the plan, get a missing response."""
-
-    def padded(values: np.ndarray, blank: float) -> np.ndarray:
-        absent = len(plan.x) - len(values)
-        return np.concatenate([values, np.full((absent, *values.shape[1:]), blank)]) if absent > 0 else values
-
-    y, tested, censored, measured = results
-    experiment = Experiment(
-        **plan.parts(),
-        y=padded(y.ravel(), np.nan),
-        response=name,
-        bounds=bounds,
-        tested=None if tested is None else padded(tested.ravel(), np.nan),
-        counted="" if tested is None else response.share_of,
-        censored=None if censored is None else padded(censored.ravel(), 0),
-        covariates=tuple(column.name or capital(column.where) for column in response.covariates),
-        measured=None if measured is None else padded(measured.repeat(y.shape[1], axis=0), np.nan),
-    )
-    return _frozen(experiment)
-
-
-def _frozen(experiment: AnyPlan) -> AnyPlan:
-    """The cache hands the same arrays to every caller."""
-    for array in vars(experiment).values():
-        if isinstance(array, np.ndarray):
-            array.setflags(write=False)
-    return experiment

@@ -13,6 +13,7 @@ from ...experiment.plan import Plan
 from ...stats.model.estimability import hidden_factors
 from ...stats.model.optimum import Goal, Optimum, Surface, optimum
 from ...stats.model.region import axial_region, centred_factors
+from ...text import short
 from ..models.forecast import Caution, curvature_is_significant, forecast
 from ..models.selection import Model
 from .robust_settings import robust_optimum
@@ -49,6 +50,7 @@ def best_by_equation(model: Model, goal: Goal, alpha: float = 0.05) -> BestSetti
 
     Where the response bends, straight lines cannot place a target, so it is sought at the corners and the centre.
     """
+    require_share(model.fit.experiment, goal)
     aim, bends = goal_on_scale(goal, model.fit.experiment), curvature_is_significant(model, alpha)
     if model.fit.experiment.noise_factors:
         sigma = float(np.sqrt((model.fit.variance or 0) / model.fit.weights.mean()))
@@ -130,3 +132,11 @@ def _weak_factors(model: Model, alpha: float) -> frozenset[int]:
         if is_term and (source.p is None or source.p < alpha):  # a term that cannot be tested may matter
             weak.difference_update(source.name)
     return frozenset(weak)
+
+
+def require_share(experiment: Experiment, *values: Goal | None) -> None:
+    """Refuse a target or a limit for a share that was surely meant in per cent."""
+    for value in values:
+        if experiment.is_share and isinstance(value, float | int) and value > 1:
+            name = short(experiment.untransformed or experiment.response)
+            raise TwoLevelError(f"{name} is a share, so it cannot be {value:g}: give {value:g} % as {value / 100:g}.")

@@ -11,6 +11,7 @@ from ...stats.model.desirability import DesirabilityFunction, Ramps
 from ...stats.model.over_noise import with_open_noise
 from ..models.forecast import forecast
 from ..steps import Conclusion
+from .best_settings import require_share
 from .joint_surface import JointSurface
 from .response_goals import ResponseGoal, desirability_function
 
@@ -90,6 +91,9 @@ class Compromise:
 
 def find_compromise(conclusions: Sequence[Conclusion], goals: Sequence[ResponseGoal]) -> Compromise:
     """There is one goal for each conclusion."""
+    for conclusion, goal in zip(conclusions, goals, strict=True):
+        require_share(conclusion.recorded, goal.low, goal.target, goal.high)
+
     # 1. Fill in the blank limits from the sound runs.
     functions = {
         place: desirability_function(goal, conclusions[place].sound_values) for place, goal in enumerate(goals)

@@ -16,7 +16,7 @@ from ...stats import tuning
 from ...stats.model.estimability import hidden_factors
 from ...stats.model.optimum import Goal, Optimum, Surface, held, optimum
 from ..findings.findings import Findings
-from .best_settings import goal_on_scale, is_met, settings_at, surface_of
+from .best_settings import goal_on_scale, is_met, require_share, settings_at, surface_of
 from .level_costs import LevelCost, level_costs, loss, unfitted_rise, unfitted_slopes
 from .robust_settings import robust_optimum
 from .robustness import Robustness, robustness
@@ -56,6 +56,8 @@ class Recommendation:
 
 def recommend(found: Findings, goal: Goal, alpha: float) -> Recommendation:
     """A factor is free only if its other level is shown to cost little."""
+    require_share(found.recorded, goal)
+
     # 1. The best level of every factor. In `x`, a noise factor or one that the blocks hide is NaN, for either level.
     best, x = _best_levels(found, goal, {})
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -61,7 +62,7 @@ class Column:
         name, low, says, role, hard, bounds = heading(text)
         column = cls(grid, index, rows, pick(grid.columns[index], rows), name, says, low, bounds)
         if Measure in column.types:
-            column = _without_units(_with_marks_settled(column))
+            column = _without_units(_with_marks_settled(_with_limits_as_labels(column)))
         if role is not None:
             column = column.given(role_called(role, capital(column.label)))
         return replace(column, hard=True) if hard and column.chosen in (None, Role.FACTOR, Role.CATEGORY) else column
@@ -247,6 +248,17 @@ class Column:
                 f"{self.cell(run)} holds the error {short(value)}. Mend it; clear it only if the run has no result."
             )
         return None
+
+
+def _with_limits_as_labels(column: Column) -> Column:
+    """In a column of a few values that are all about equally common, `<5` is only a level's name."""
+    counts = Counter(column.values)
+    if not any(map(limit_side, counts)):
+        return column
+    rarest, commonest = min(counts.values()), max(counts.values())
+    if len(counts) < 3 or rarest < 2 or commonest > 1.5 * rarest:
+        return column
+    return replace(column, values=[shown(value) if limit_side(value) else value for value in column.values])
 
 
 def _with_marks_settled(column: Column) -> Column:

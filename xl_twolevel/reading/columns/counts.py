@@ -1,5 +1,6 @@
 """Counts out of a number tested: which columns they are, and their numbers once checked."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -10,6 +11,8 @@ from ...text import short
 from ..heading_words import Says
 from ..values import is_missing, quoted
 from .column import Column
+
+_RATE = re.compile(r"%|ppm|per ?cent|\brate\b", re.IGNORECASE)
 
 
 def could_count(count: Column, tested: Column) -> bool:
@@ -28,16 +31,34 @@ def counts_out_of(tested: Column, columns: Sequence[Column]) -> list[Column]:
         return []
     if not tested.sizes or not tested.is_whole or tested.sizes[0] < 0 or tested.sizes[-1] < 2:
         return []
-    if tested.counts_rows or tested.is_numbered:
+    may_be_a_factor = Says.TESTED not in says and 1 < len(tested.counts) < 4 and min(tested.counts.values()) > 1
+    if tested.counts_rows or tested.is_numbered or may_be_a_factor:
         return []
     return [
         column
         for column in columns
         if column is not tested
-        and not (column.marked or column.has_signs or column.counts_rows or column.has_unit)
+        and not (column.marked or column.has_signs or column.counts_rows or _RATE.search(column.name))
         and (Says.COUNT in column.says or (Says.TESTED in says and column is columns[-1]))
         and could_count(column, tested)
     ]
+
+
+def restates_count(column: Column, count: Column, tested: Column) -> bool:
+    """Whether a column is the rest of those tested; or either part as a rounded share, per cent or ppm."""
+    known = ~np.isnan(column.numbers + count.numbers + tested.numbers) & (tested.numbers > 0)
+    values, counts, totals = (each.numbers[known] for each in (column, count, tested))
+    if column is tested or len(set(values.tolist())) < 3:
+        return False
+    rounding = 0.51 * 10.0 ** -_decimal_places(values)
+    shares = (times * part / totals for times in (1, 100, 1e6) for part in (counts, totals - counts))
+    return np.array_equal(values, totals - counts) or any(
+        np.abs(values - each).max() <= min(rounding, np.ptp(each) / 10) for each in shares
+    )
+
+
+def _decimal_places(values: Floats) -> int:
+    return max(len(f"{value:.10f}".rstrip("0").partition(".")[2]) for value in values[~np.isnan(values)].tolist())
 
 
 def paired_with_trials(responses: Sequence[Column], trials: Sequence[Column]) -> dict[Column, Column]:
@@ -83,10 +104,9 @@ def checked_counts(count: Column, y: Floats, tested: Column, totals: Floats) -> 
 
 def _from_shares(y: Floats, totals: Floats) -> Floats:
     """Counts from shares or per cents, if they all come out whole, allowing for their rounding; else as they are."""
-    places = max(len(f"{value:.10f}".rstrip("0").partition(".")[2]) for value in y[~np.isnan(y)].tolist())
     for top in (1, 100):
         counts = y / top * totals
-        missed = np.abs(counts - np.round(counts)) > 0.51 * 10.0**-places / top * totals + 1e-6
+        missed = np.abs(counts - np.round(counts)) > 0.51 * 10.0 ** -_decimal_places(y) / top * totals + 1e-6
         if np.nanmax(y) <= top and not missed.any() and 4 * np.count_nonzero(y % 1 > 0) > len(y):
             return np.round(counts)
     return y

@@ -6,6 +6,7 @@ scripts/reading_study.py measures.
 """
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
@@ -18,6 +19,7 @@ from ..layout.headers import is_summary, repeat
 from ..role_names import Role
 from ..values import CLOCK, DATE, Broken, Measure, shown
 from .column import Column
+from .counts import restates_count
 from .level_patterns import Pattern
 from .plain_roles import Candidate, plain_role
 from .relations import (
@@ -46,8 +48,11 @@ def propose(column: Column, table: TableFacts) -> list[Candidate]:
     if plain := plain_role(column, table):
         return [plain]
     if counts := table.counts.get(column):
-        reason = f"is the number tested, of which {some([each.label for each in counts], 3)} counts some"
+        reason = f"is the number tested for {counts[0].label}"
         return [Candidate(Role.TRIALS, reason, is_guess=True)]
+    for tested, counts in table.counts.items():
+        if column is not counts[0] and restates_count(column, counts[0], tested):
+            return [Candidate(Role.IGNORED, f"is worked out from {counts[0].label} and {tested.label}", is_guess=True)]
     if any(column in counts for counts in table.counts.values()) and (
         Says.COUNT in column.says or column in table.results
     ):
@@ -131,7 +136,8 @@ def _heading_score(column: Column, table: TableFacts) -> float:
 def _as_result(column: Column, table: TableFacts) -> Iterator[Candidate]:
     if column.holds_verdicts and not any(_is_plainly_a_result(other, table) for other in table.columns):
         score = -2 + max(_heading_score(column, table), 3.0 * (Says.COUNT in column.says))
-        yield Candidate(Role.RESPONSE, "says whether each part passed", score, is_guess=True)
+        needs = None if score > 0 else partial(_unless_balanced, column)
+        yield Candidate(Role.RESPONSE, "holds a verdict on each part", score, needs, is_guess=True)
     if not column.numeric and not column.holds_times:
         return
     if column.has_limits and len(column.counts) > 3:
@@ -159,6 +165,15 @@ def _as_result(column: Column, table: TableFacts) -> Iterator[Candidate]:
     reason = f"has only {distinct} different values" if has_few else ""
     reason = "looks like run numbers" if column.counts_rows else reason
     yield Candidate(Role.RESPONSE, reason, score + _heading_score(column, table), is_guess=bool(reason))
+
+
+def _unless_balanced(column: Column, factors: Sequence[Column]) -> float:
+    """Yes and No that are equally common at each level of every factor were set."""
+    for factor in factors:
+        counts = Counter(zip(column.levels, factor.levels, strict=True))
+        if any(len({counts[own, level] for own in column.counts}) > 1 for level in factor.tally.commonest(2)):
+            return 0.0
+    return IMPOSSIBLE
 
 
 def _is_plainly_a_result(column: Column, table: TableFacts) -> bool:

@@ -11,13 +11,14 @@ import numpy as np
 from ...design.arrays import Bools, Floats, Ints
 from ...errors import fault
 from ...text import counted, short, some
-from ..heading_words import FAILED, PASSED, UNDETECTED
+from ..heading_words import PASSED
 from ..layout.headers import Repeat, is_summary, repeat
 from ..remarks import Caution
 from ..role_names import Role
-from ..values import Measure, Value, is_missing, limit_side, quoted, shown
-from .column import LARGEST, Column
+from ..values import limit_side, shown
+from .column import Column
 from .counts import checked_counts, paired_with_trials
+from .numbers import measurements, numbers, verdicts
 from .replicate_columns import likely_replicates, series_stem, stem_and_number
 from .sorted_columns import Roles
 
@@ -60,7 +61,7 @@ class Response:
         y[list(excluded)] = np.nan
         tested = censored = measured = None
         if self.tested:
-            totals = _numbers(self.tested)
+            totals = numbers(self.tested)
             y = np.column_stack(
                 [checked_counts(c, own, self.tested, totals) for c, own in zip(self.columns, y.T, strict=True)]
             )
@@ -70,25 +71,11 @@ class Response:
         elif any(column.has_limits for column in self.columns):
             censored = np.array([list(map(limit_side, column.values)) for column in self.columns]).T
         if self.covariates:
-            measured = np.column_stack([_measurements(column, y) for column in self.covariates])
+            measured = np.column_stack([measurements(column, y) for column in self.covariates])
         return Results(y, tested, censored, measured)
 
     def _of_column(self, column: Column) -> Floats:
-        if not self.counted or column.numeric or column.is_empty:
-            y = _numbers(column, with_limits=not self.tested and not self.counted)
-            wrong = np.flatnonzero(~np.isin(y, (0, 1)) & ~np.isnan(y)).tolist() if self.counted else []
-        else:
-            words = [shown(value).casefold() for value in column.values]
-            y = np.array(
-                [1.0 if PASSED.fullmatch(word) else 0.0 if FAILED.fullmatch(word) else np.nan for word in words]
-            )
-            wrong = [run for run in np.flatnonzero(np.isnan(y)).tolist() if not is_missing(column.values[run])]
-        if wrong:
-            raise column.broken(wrong[0]) or fault(
-                f"{column.cell(wrong[0])} holds {quoted(column.values[wrong[0]])}, which does not say whether the part "
-                "passed. Spell it as the others are, or clear the cell if it has no result."
-            )
-        return y
+        return verdicts(column) if self.counted else numbers(column, with_limits=not self.tested)
 
     @property
     def share_of(self) -> str:
@@ -250,49 +237,6 @@ def _check_distinct(names: list[str]) -> None:
             f"Two responses are both called {short(twice)}. Give each its own heading, "
             "such as Yield Rep 1 and Yield Rep 2 if they are replicates."
         )
-
-
-def _measurements(covariate: Column, y: Floats) -> Floats:
-    """A run that has a result needs one."""
-    values = _numbers(covariate)
-    for run in np.flatnonzero(np.isnan(values) & ~np.isnan(y).all(axis=1)).tolist():
-        raise fault(
-            f"{covariate.cell(run)} is blank, and a covariate is needed for every run that has a result. Enter it, or "
-            f"its usual value if it was not measured; or head the column {short(covariate.name, 20)} [role=ignored]."
-        )
-    return values
-
-
-def _numbers(column: Column, *, with_limits: bool = False) -> Floats:
-    if column.doubt:
-        raise column.doubt
-    values = column.values
-    if column.types != {float}:
-        if column.holds_times:
-            values = [v.size if isinstance(v, Measure) else v for v in values]
-        if with_limits and column.has_limits:
-            values = [v.size if isinstance(v, Measure) and limit_side(v) else v for v in values]
-        faulty = [run for run, value in enumerate(values) if type(value) is not float and not is_missing(value)]
-        if faulty:
-            raise column.broken(faulty[0]) or fault(
-                f"{column.cell(faulty[0])} holds {quoted(values[faulty[0]])}, which is not a plain number. "
-                + _cure(values[faulty[0]], with_limits)
-            )
-        values = [value if type(value) is float else np.nan for value in values]
-    y = np.array(values, dtype=float)
-    largest = np.fmax.reduce(np.abs(y))
-    if largest > LARGEST or 0 < largest < 1 / LARGEST:
-        run = int(np.nanargmax(np.abs(y)))
-        raise fault(f"{column.cell(run)} holds {y[run]:g}, too extreme to calculate with. Rescale the response.")
-    return y
-
-
-def _cure(value: Value, with_limits: bool) -> str:
-    if not with_limits:
-        return "Type the number alone."
-    if UNDETECTED.fullmatch(shown(value).casefold()):
-        return "Type the limit that the result lay beyond, as in <0.5 or >1000."
-    return "Type the number alone, or clear the cell if the run has no result."
 
 
 def summary_names(name: str) -> tuple[str, str]:
