@@ -367,6 +367,7 @@ def main() -> None:
         templates,
         conclusions,
         more_levels,
+        special_data,
         first_reading,
         first_call,
         reports,

@@ -156,3 +156,11 @@ def test_a_latin_square_loses_neither_its_rows_nor_its_columns():
     reading = read(rows)
     assert sorted(column.role for column in reading.columns[:2]) == [Role.BLOCK, Role.CATEGORY]
     assert noted(reading, "Row") and noted(reading, "Column")
+
+
+def test_a_flag_leaves_out_an_added_run_too():
+    header, *runs = filtration()
+    rows = [[*header, "Exclude", "Why"], *([*run, "no", None] for run in runs)]
+    rows += [[1, -1, 1, 1, rate, flag, "Confirming run."] for rate, flag in ((99, "no"), (12, "yes"), (97, "no"))]
+    (trial,) = read(rows).select().trials
+    assert trial.y.tolist() == [99, 97]

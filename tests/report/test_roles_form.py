@@ -1,11 +1,12 @@
 import json
 
+import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
 
 from tests.reading.as_found import DESIGNS, natural
-from tests.support import CASES
+from tests.support import CASES, full
 from xl_twolevel import Analysis, TwoLevelError, udfs
 from xl_twolevel.cli import main
 from xl_twolevel.conclusion.options import Options
@@ -62,6 +63,18 @@ def test_refit_overrules_a_guess_and_can_go_back(tmp_path, pressed):
 def test_one_change_leaves_the_other_roles_as_the_sheet_shows_them(tmp_path):
     book = sheets(load(COUNTER), tmp_path, Options(low={"Load": "4"}), {"Load": "ignored"})
     assert refitted(book, "Effects").reading.plan.names == ["Oven", "Dwell"]
+
+
+def test_the_roles_trials_covariate_and_noise_factor(tmp_path):
+    random, x = np.random.default_rng(0), full(4)
+    results = np.column_stack([x, random.normal(50, 5, 16), random.integers(80, 99, 16), random.binomial(80, 0.2, 16)])
+    rows = [["Heat", "Speed", "Glue", "Weather", "Age", "Made up", "Kept"], *results.tolist()]
+    roles = {"Weather": "noise factor", "Age": "covariate", "Made up": "trials"}
+    again = refitted(sheets(Cells(rows), tmp_path, roles=roles), "Design")
+    for result in (again, refitted(sheets(again.cells, tmp_path, again.options), "Effects")):
+        (found,) = (each.recorded for each in result.conclusions)
+        assert (found.noise_factors, found.covariates) == ([3], ("Age",))
+        assert found.y == pytest.approx(results[:, 6] / results[:, 5])
 
 
 def test_another_reports_roles_are_not_obeyed(tmp_path):

@@ -18,6 +18,7 @@ from ..text import capital, counted, plural, short, some
 from .added_rows import AddedRows, is_whole_design
 from .columns.column import Column
 from .columns.factor_settings import Setting
+from .columns.plain_roles import excluded_runs
 from .columns.responses import Response
 from .columns.sorted_columns import Roles
 from .columns.stray_runs import is_rounded_centre
@@ -246,6 +247,20 @@ def _kind_by_look(x: Floats) -> Kind:
     centred = (x == 0).any(axis=0)
     on_the_axes = ((x[:, centred] != 0).sum(axis=1) <= 1).all() and (np.abs(x[:, ~centred]) == 1).all()
     return "axial" if on_the_axes else "ascent"
+
+
+def excluded_added_runs(roles: Roles, additions: Additions, notes: list[str]) -> list[int]:
+    """Those that a column of flags says to leave out, whether or not it flags any earlier run."""
+    excluded = []
+    for column in roles.columns:
+        role, earlier = roles.taken.get(column.index, (Role.IGNORED,))[0], len(column.rows)
+        if role in (Role.EXCLUSION, Role.IGNORED) and not column.chosen:
+            whole = replace(column.over([*column.rows, *additions.rows]), says=column.says)
+            if runs := [run - earlier for run in excluded_runs(whole) if run >= earlier]:
+                where = column.grid.rows_named([additions.rows[run] for run in runs])
+                notes.append(f"{capital(column.label)} marks the added {where} to be left out.")
+                excluded += runs
+    return excluded
 
 
 def added_responses(responses: list[Response], additions: Additions, notes: list[str]) -> list[Response]:

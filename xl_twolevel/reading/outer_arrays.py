@@ -12,7 +12,7 @@ from ..experiment.factor import Factor
 from ..experiment.trials import Trial
 from ..text import short, some
 from .columns.column import Column
-from .columns.replicate_columns import series_stem, stem_and_number
+from .columns.replicate_columns import agree_as_replicates, series_stem, stem_and_number
 from .heading_words import Says
 from .remarks import Caution
 
@@ -34,12 +34,16 @@ def outer_arrays(columns: Sequence[Column], taken: Collection[str]) -> dict[str,
             raise fault(
                 f"An outer array can have {_MOST_CONDITIONS} columns, and this has {len(group)}. Leave some out."
             )
-        if 1 < len(group) <= _MOST_CONDITIONS and (group[0].noise or series_stem(group) is not None):
+        if 1 < len(group) <= _MOST_CONDITIONS and (group[0].noise or _look_like_conditions(group)):
             name = _shared_words(group) or "Y"
             while name.casefold() in map(str.casefold, (*taken, *arrays)):
                 name += " over noise"
             arrays[name] = group
     return arrays
+
+
+def _look_like_conditions(columns: Sequence[Column]) -> bool:
+    return series_stem(columns) is not None and not agree_as_replicates(columns)
 
 
 def _shared_words(columns: Sequence[Column]) -> str:

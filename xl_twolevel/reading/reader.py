@@ -13,7 +13,7 @@ from ..experiment.plan import Plan
 from ..progress import progress
 from ..text import capital
 from .added_rows import AddedRows, added_by_their_look, find_table_and_added, only_ones_with_a_block
-from .additions import Additions, added_responses, read_additions
+from .additions import Additions, added_responses, excluded_added_runs, read_additions
 from .cells import Cells
 from .columns.chosen_roles import with_choices
 from .columns.column import Column
@@ -129,8 +129,11 @@ def _read_table(request: Request, grid: Grid, whole: Table, added: AddedRows) ->
     source = _source(table, settings.factors, roles, plan, added, additions)
     if additions:
         notes += additions.notes(grid)
+        excluded = excluded_added_runs(roles, additions, notes)
         later_responses = added_responses(pooled + responses, additions, notes)
-        plan, outcomes = _with_additions(plan, outcomes, additions, later_responses, merged=groups is not None)
+        plan, outcomes = _with_additions(
+            plan, outcomes, additions, later_responses, excluded, merged=groups is not None
+        )
         numbers = np.argsort([*table.runs, *additions.rows]).argsort() + 1
         plan = _renumbered(plan, numbers)
         outcomes = {k: _renumbered(v, numbers) if isinstance(v, Experiment) else v for k, v in outcomes.items()}
@@ -186,13 +189,13 @@ def _source(
 
 
 def _with_additions(
-    plan: Plan, outcomes: Outcomes, additions: Additions, responses: list[Response], merged: bool
+    plan: Plan, outcomes: Outcomes, additions: Additions, responses: list[Response], excluded: list[int], merged: bool
 ) -> tuple[Plan, Outcomes]:
     """The plan and each response with the added runs that have been made. `merged` rows measure one run."""
     later, groups = merge_repeats(additions.plan) if merged else (additions.plan, None)
     # Their own settings are no design, so they borrow the earlier runs' while their responses are read.
     later = replace(later, known_design=plan.corner_design)
-    found, _ = read_outcomes(responses, Plans(later, later), groups, [])
+    found, _ = read_outcomes(responses, Plans(later, later), groups, [], excluded)
     joined, made = dict(outcomes), np.zeros(len(later.x), bool)
     for name, earlier in outcomes.items():
         added = found.get(name)

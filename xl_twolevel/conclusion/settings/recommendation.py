@@ -113,76 +113,63 @@ def recommend(found: Findings, goal: Goal, alpha: float) -> Recommendation:
 
 def equation_optimum(found: Findings, goal: Goal, levels: dict[int, float]) -> Optimum:
     """The best point of the model's equation, with some factors held at coded levels. A miss is on its scale."""
-    surface, experiment = surface_of(found.model, found.bends), found.model.fit.experiment
-    region = surface.region.holding(levels) if surface.region else None
-    surface = replace(surface, polynomial=held(surface.polynomial, levels), region=region)
-    if isinstance(goal, str) or experiment.transform is None or experiment.transform.allows(np.array([goal])).all():
-        best = optimum(surface, goal_on_scale(goal, experiment))
-    else:  # the target lies beyond an end of the scale
-        best = replace(optimum(surface, goal_on_scale("max" if goal > 0 else "min", experiment)), miss=np.inf)
+    surface, (aim, is_on_scale) = surface_of(found.model, found.bends), _aim(found, goal)
+    if found.recorded.noise_factors:
+        best = robust_optimum(surface, aim, found.recorded, _sigma(found), levels)
+    else:
+        region = surface.region.holding(levels) if surface.region else None
+        best = optimum(replace(surface, polynomial=held(surface.polynomial, levels), region=region), aim)
+    if not is_on_scale:
+        best = replace(best, miss=np.inf)
     if best.at_centre:
         return best
     best.x[list(levels)] = list(levels.values())
     return replace(best, free=best.free - {factor for factor, level in levels.items() if level})
 
 
+def _aim(found: Findings, goal: Goal) -> tuple[Goal, bool]:
+    """The goal on the model's scale, and whether it lies on it. A target beyond one end aims at that end."""
+    experiment = found.model.fit.experiment
+    if isinstance(goal, str) or experiment.transform is None or experiment.transform.allows(np.array([goal])).all():
+        return goal_on_scale(goal, experiment), True
+    return goal_on_scale("max" if goal > 0 else "min", experiment), False
+
+
+def _sigma(found: Findings) -> float:
+    return found.predictor.noise * abs(found.posterior.scale.unit)
+
+
 def _best_levels(found: Findings, goal: Goal, levels: dict[int, float]) -> tuple[Optimum, Floats]:
-    """The equation's best point; and the same with a level for every other factor, or NaN if the blocks hide it."""
-    hidden, factors = hidden_factors(found.recorded), found.recorded.factors
-    if found.recorded.noise_factors:
-        return _robust_levels(found, goal, dict.fromkeys(hidden.difference(found.recorded.noise_factors), 0.0) | levels)
+    """The equation's best point; and the same with a level for every other factor, or NaN if it can have none."""
+    factors, noise = found.recorded.factors, found.recorded.noise_factors
+    hidden = hidden_factors(found.recorded).difference(noise)
     best = equation_optimum(found, goal, dict.fromkeys(hidden, 0.0) | levels)
-    x, rest = best.x.copy(), sorted(best.free - hidden)
-    surface = _expected_surface(found, {factor: x[factor] for factor in range(len(x)) if factor not in rest})
-    if isinstance(goal, str):
-        chosen = optimum(surface, goal).x
+    x, rest = best.x.copy(), sorted(best.free.difference(hidden, noise))
+    settled = {factor: float(x[factor]) for factor in range(len(x)) if factor not in (*rest, *noise)}
+    if noise or isinstance(goal, str):
+        chosen = _robust_rest(found, goal, settled) if noise else optimum(_expected_surface(found, settled), goal).x
         x[rest] = [chosen[factor] or factors[factor].codes[0] for factor in rest]
     else:  # each in turn moves the response towards the target
+        surface = _expected_surface(found, settled)
         aim, at = found.posterior.scale.z_at(np.array([goal]))[0].clip(-1e9, 1e9), np.zeros(len(x))
         for factor in rest:
             step = np.eye(len(x))[factor]
             at[factor] = x[factor] = min(
                 factors[factor].codes, key=lambda level: abs(surface.value(at + level * step) - aim)
             )
-    x[list(hidden)] = np.nan
+    x[[*hidden, *noise]] = np.nan
     return best, x
 
 
-def _robust_levels(found: Findings, goal: Goal, levels: dict[int, float]) -> tuple[Optimum, Floats]:
-    """The same where there are noise factors.
-
-    The equation sets its own factors. For the others, each term that it lacks adds its posterior mean.
-    """
-    plan, fit, unit = found.recorded, found.model.fit, found.posterior.scale.unit
-    surface, sigma = surface_of(found.model, found.bends), found.predictor.noise * abs(unit)
-    aim = goal
-    if (
-        not isinstance(goal, str)
-        and fit.experiment.transform
-        and not fit.experiment.transform.allows(np.array([goal]))[0]
-    ):
-        aim = "max" if goal > 0 else "min"  # the target lies beyond an end of the scale
-    aim = goal_on_scale(aim, fit.experiment)
-    best = robust_optimum(surface, aim, plan, sigma, levels)
-    if isinstance(aim, str) != isinstance(goal, str):
-        best = replace(best, miss=np.inf)
-    fitted = {contrast_of(term, plan) for term in fit.terms}
-    lacking: dict[Part, float] = {
-        part: unit * mean
-        for part, mean in found.predictor.mean_surface().items()
-        if part and contrast_of(whole_term(part), plan) not in fitted and not isinstance(part, Square)
-    }
-    rest = best.free.difference(plan.noise_factors, levels)
-    settled = {
-        factor: float(best.x[factor])
-        for factor in range(len(best.x))
-        if not plan.factors[factor].noise and factor not in rest
-    }
-    wider = Surface({**surface.polynomial, **lacking}, len(best.x), range(len(best.x)))
-    x = robust_optimum(wider, aim, plan, sigma, settled).x
-    x[list(rest)] = [x[factor] or plan.factors[factor].codes[0] for factor in rest]
-    x[[*plan.noise_factors, *hidden_factors(plan)]] = np.nan
-    return best, x
+def _robust_rest(found: Findings, goal: Goal, settled: dict[int, float]) -> Floats:
+    """The best corner of the other factors, once each term that the equation lacks has added its posterior mean."""
+    plan, fit = found.recorded, found.model.fit
+    fitted, polynomial = {contrast_of(term, plan) for term in fit.terms}, fit.polynomial
+    for part, mean in found.predictor.mean_surface().items():
+        if len(part) and not isinstance(part, Square) and contrast_of(whole_term(part), plan) not in fitted:
+            polynomial[part] = found.posterior.scale.unit * mean
+    corners_only = Surface(polynomial, len(plan.factors), labelled=range(len(plan.factors)))
+    return robust_optimum(corners_only, _aim(found, goal)[0], plan, _sigma(found), settled).x
 
 
 def _expected_surface(found: Findings, levels: dict[int, float]) -> Surface:

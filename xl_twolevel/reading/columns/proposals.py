@@ -62,7 +62,7 @@ def propose(column: Column, table: TableFacts) -> list[Candidate]:
         return [*constant, Candidate(Role.RESPONSE, score=-3)] if column.numeric else constant
     pattern = table.patterns.get(column)
     candidates = [*_as_result(column, table), *_as_run_number(column, table), *_as_worked_out(column, table)]
-    if Says.AMBIENT in column.says and column.numeric and column in table.results:
+    if Says.AMBIENT in column.says and column.types == {float} and column in table.results:
         candidates.append(Candidate(Role.COVARIATE, "seems to record the conditions", 3, is_guess=True))
     if pattern:
         factor = _as_factor(column, pattern, table)
