@@ -9,7 +9,6 @@ many false terms as the conclusion does, and the best of the three is shown.
 
 import ast
 import sys
-import time
 import warnings
 from concurrent.futures import ProcessPoolExecutor
 from itertools import combinations, product
@@ -40,7 +39,6 @@ class Outcome(NamedTuple):
     accused: bool
     caught: bool
     covered: float
-    seconds: float
     standard: list[list[tuple[float, bool]]]  # for each way of testing: each term's p-value, and whether it is real
     regrets: tuple[float, float]  # with noise factors: ours and the response model's, in sigmas
 
@@ -124,14 +122,12 @@ def _regrets(draw: Draw, advised: np.ndarray) -> tuple[float, float]:
 def outcome(kind: str, family: str, seed: tuple[int, int], with_standard: bool = True) -> Outcome | None:
     """None if the table is refused, as when too few results are exact."""
     draw = FAMILIES[kind][family](np.random.default_rng(seed))
-    start = time.perf_counter()
     try:
         with one_blas_thread():
             conclusion = conclude(read(draw.rows).select(), Options(goal="min" if draw.goal == "min" else "max"))
             advice = conclusion.settings()
     except TwoLevelError:
         return None
-    seconds = time.perf_counter() - start
     assert not isinstance(advice, str) and advice.limits
     named = {tuple(each.term) for each in conclusion.terms.named}
     bad = {each.run for each in conclusion.runs.bad}
@@ -143,9 +139,7 @@ def outcome(kind: str, family: str, seed: tuple[int, int], with_standard: bool =
         regrets = _regrets(draw, advice.x) if draw.noise else (np.nan, np.nan)
     real = set(draw.truth)
     accused, caught = bool(bad - {draw.bad_run}), draw.bad_run in bad
-    return Outcome(
-        len(real), len(named & real), len(named - real), accused, caught, float(covered), seconds, standard, regrets
-    )
+    return Outcome(len(real), len(named & real), len(named - real), accused, caught, float(covered), standard, regrets)
 
 
 def standard_found(outcomes: list[Outcome]) -> int:
@@ -160,7 +154,7 @@ def standard_found(outcomes: list[Outcome]) -> int:
 def row(family: str, found: list[Outcome | None]) -> str:
     """One line of the manual's table."""
     outcomes = [each for each in found if each]
-    real, ours, false, accused, caught, covered, seconds = np.array([each[:7] for each in outcomes]).T
+    real, ours, false, accused, caught, covered = np.array([each[:6] for each in outcomes]).T
     rates = [
         f"{100 * count / real.sum():.0f} %" if real.any() else "" for count in (ours.sum(), standard_found(outcomes))
     ]
@@ -170,7 +164,7 @@ def row(family: str, found: list[Outcome | None]) -> str:
     if not np.isnan(regrets := np.mean([each.regrets for each in outcomes], axis=0)).any():
         remarks.append(f"regret {regrets[0]:.2f} against {regrets[1]:.2f}")
     figures = f"{100 * accused.mean():.1f} %", f"{100 * covered.mean():.1f} %", f"{false.mean():.2f}", *rates
-    return f"| {' | '.join([family, *figures, f'{seconds.max():.2f} s', '; '.join(remarks)])} |"
+    return f"| {' | '.join([family, *figures, '; '.join(remarks)])} |"
 
 
 def _set_constants(settings: list[str]) -> None:
@@ -178,12 +172,12 @@ def _set_constants(settings: list[str]) -> None:
         setattr(tuning, name, ast.literal_eval(text))
 
 
-def main(draws: str = "300", seed: str = "1", *others: str) -> None:
+def main(draws: str = "150", seed: str = "1", *others: str) -> None:
     """Print a table for each kind of data."""
     settings = [each for each in others if "=" in each]
     with ProcessPoolExecutor(initializer=_set_constants, initargs=(settings,)) as pool:
         for kind in [each for each in others if "=" not in each] or FAMILIES:
-            print(f"\n| {kind} | Accused | Covered | False terms | Found | Standard | Slowest | |\n{'|---' * 8}|")
+            print(f"\n| {kind} | Accused | Covered | False terms | Found | Standard | |\n{'|---' * 7}|")
             for family in FAMILIES[kind]:
                 jobs = [pool.submit(outcome, kind, family, (int(seed), draw)) for draw in range(int(draws))]
                 print(row(family, [job.result() for job in jobs]), flush=True)

@@ -207,6 +207,7 @@ Family = Callable[[np.random.Generator], Draw]
 FAMILIES: dict[str, dict[str, Family]] = {
     "counts": {
         "10 %, 100 parts, 2^4": lambda rng: counts(rng, "4 in 16", 0.1, (100, 100)),
+        "20 %, 2,000 parts": lambda rng: counts(rng, "4 in 16", 0.2, (2000, 2000)),
         "10 %, 50 parts, 2^3": lambda rng: counts(rng, "3 in 8", 0.1, (45, 55)),
         "2 %, 50 parts: many zeros": lambda rng: counts(rng, "4 in 16", 0.02, (50, 50)),
         "200 ppm, 20,000 parts": lambda rng: counts(rng, "5 in 16", 2e-4, (15000, 25000)),

@@ -42,7 +42,13 @@ def test_below_detection():
     assert column(udfs.TL_EFFECTS(rows), "Effect")["Heat"] == pytest.approx(6.01, abs=0.05)
     text = summary(rows, goal="min")
     assert "4 results are censored" in text
-    assert "A run will probably read <0.5" in text
+    assert "one run should give <0.5 to 0.6" in text
+
+
+def test_the_range_allows_for_an_interaction_that_the_limit_hides():
+    """The three corners that are seen cannot tell this truth, which gives 12 at the fourth, from one that gives 16."""
+    found = of_kind(below(20 + X @ [4, 3, 0, 0] - X[:, 0] * X[:, 1] + ERRORS / 4, 16), "prediction", goal="min")
+    assert found["Lower"] < 12 < 16 <= found["Upper"]
 
 
 @pytest.mark.parametrize("text", ["< 0.5", "<0,5", "≤0.5", "<=.5", "＜0.5", "<0.5 ppm", "<5e-1"])

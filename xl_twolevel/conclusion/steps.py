@@ -136,9 +136,9 @@ def conclude(experiment: Experiment, options: Options) -> Conclusion:
 
 
 def _by_textbook(posterior: ResponsePosterior, scaled: Experiment, alpha: float, sigma: float | None) -> Textbook:
-    """Where the data are plentiful, its tests have been made already."""
+    """Where the data are plentiful, its tests have been made already. Nor does it know of an error that parts share."""
     covariates = supported_covariates(posterior)
-    if posterior.classical:
+    if posterior.classical or posterior.has_run_errors:
         return Textbook()
     if scaled.is_exact and not covariates:
         return Textbook(significant_effects(scaled, alpha, sigma))

@@ -12,6 +12,7 @@ from ...design.arrays import Floats
 from ...design.terms import columns
 from ...experiment.experiment import Experiment
 from ...stats import tuning
+from ...stats.model.beyond_limits import hidden_range
 from ...stats.model.over_noise import under_noise
 from ...stats.model.prediction import predict
 from ...stats.model.region import centred_factors, nearness_to_centre
@@ -121,9 +122,17 @@ class Findings:
             value = mixture.median
         elif self._holds_textbook_range and len(rows) == 1:
             lower, upper = min(lower, float(by_equation.lower[0])), max(upper, float(by_equation.upper[0]))
+        if self.recorded.at_limit.any():
+            lower, upper = self._allowing_for_limits(x, lower, upper)
         if recording.counts and runs == 1:  # a run gives whole steps, so 0.2 to 4.7 stands for 0 to 5
             lower, upper = (np.round(np.array([lower, upper]) / recording.step) * recording.step).tolist()
         return Expected(*map(recording.bounded, (value, min(lower, value), max(upper, value))))
+
+    def _allowing_for_limits(self, x: Floats, lower: float, upper: float) -> tuple[float, float]:
+        fit, scale = self.model.fit, self.posterior.scale
+        on_scale = np.sort(scale.origin + scale.unit * scale.z_at(np.array([lower, upper])))
+        wider = np.sort(scale.response_at((hidden_range(fit, x, on_scale) - scale.origin) / scale.unit))
+        return min(lower, float(wider[0])), max(upper, float(wider[1]))
 
     @property
     def _holds_textbook_range(self) -> bool:

@@ -74,6 +74,12 @@ class ResponsePosterior:
         """The posterior given that scale. Terms are judged by it, since an interaction is real only on some scale."""
         return self.joint.on_scale(self.scale_place)
 
+    @property
+    def has_run_errors(self) -> bool:
+        """Whether a share's runs probably differ by an error of their own, which more parts would not lessen."""
+        extras = np.array([error.extra for error in self.joint.evidence.errors])
+        return self.joint.probability(extras[self.joint.explanations.error] > 0) > 0.5
+
     @cached_property
     def predictor(self) -> Predictor:
         """For predictions that average over everything."""

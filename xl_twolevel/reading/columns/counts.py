@@ -39,9 +39,16 @@ def counts_out_of(tested: Column, columns: Sequence[Column]) -> list[Column]:
         for column in columns
         if column is not tested
         and not (column.marked or column.has_signs or column.counts_rows or _RATE.search(column.name))
-        and (Says.COUNT in column.says or (Says.TESTED in says and column is columns[-1]))
+        and (
+            Says.COUNT in column.says or (Says.TESTED in says and column is columns[-1]) or _in_symbols(column, tested)
+        )
         and could_count(column, tested)
     ]
+
+
+def _in_symbols(count: Column, tested: Column) -> bool:
+    """Textbooks write y or r out of n."""
+    return tested.name == "n" and count.name in ("y", "r") and len(tested.counts) > 3
 
 
 def restates_count(column: Column, count: Column, tested: Column) -> bool:

@@ -3,11 +3,9 @@
 import math
 from collections.abc import Iterable
 
-import numpy as np
-
 from ...conclusion.findings.findings import Findings
 from ...text import level_text, short
-from .amounts import result_text
+from .amounts import reading_at
 
 
 def bound_note(found: Findings, figures: Iterable[float]) -> str:
@@ -33,10 +31,5 @@ def bound_note(found: Findings, figures: Iterable[float]) -> str:
 
 def limit_note(found: Findings, value: float) -> str:
     """For a prediction that lies where the results could not be measured; otherwise empty."""
-    experiment = found.recorded
-    for run in np.flatnonzero(experiment.at_limit).tolist():
-        assert experiment.censored is not None
-        if experiment.censored[run] * (value - experiment.y[run]) > 0:
-            reading = result_text(experiment, run)
-            return f"A run will probably read {reading}; how far beyond that it lies is inferred from the other runs."
-    return ""
+    reading = reading_at(found.recorded, value)
+    return reading and f"A run will probably read {reading}; how far beyond that it lies is inferred from the others."

@@ -4,7 +4,7 @@ import math
 
 from ...conclusion.steps import Conclusion
 from ...text import to_noise
-from ..notes.amounts import share_text
+from ..notes.amounts import reading_at, share_text
 
 
 def response_text(conclusion: Conclusion, value: float, lower: float, upper: float, beside: float | None = None) -> str:
@@ -25,5 +25,7 @@ def range_ends(conclusion: Conclusion, value: float, lower: float, upper: float)
 
 
 def range_text(conclusion: Conclusion, value: float, lower: float, upper: float) -> str:
-    """`48 to 54`."""
-    return " to ".join(range_ends(conclusion, value, lower, upper))
+    """`48 to 54`. An end that lies beyond a limit is given as a run would read it, as in `<0.5 to 0.6`."""
+    ends = zip((lower, upper), range_ends(conclusion, value, lower, upper), strict=True)
+    first, last = (reading_at(conclusion.recorded, end) or text for end, text in ends)
+    return first if first == last and first.startswith(("<", ">")) else f"{first} to {last}"
