@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from scripts.special_data_study import outcome
+from scripts.special_truths import FAMILIES
 from tests.conclusion.tables import changed, extended, of_kind, summary, table
 from tests.support import as_run, column, full, records, refusal, special
 from xl_twolevel import udfs
@@ -33,6 +34,12 @@ def test_run_outs_are_weighed_on_the_log_scale():
     rows, _ = special("run_outs")
     assert list(of_kind(rows, "scale")) == ["ln"]
     assert {"A", "B"} <= set(of_kind(rows, "term"))
+
+
+@pytest.mark.parametrize("draw", [0, 12, 90])
+def test_results_over_a_limit_leave_the_range_finite(draw):
+    rows = FAMILIES["limits"]["a third above, log scale"](np.random.default_rng((4, draw))).rows
+    assert of_kind(rows, "prediction")["Upper"] < 1000
 
 
 def test_below_detection():

@@ -169,7 +169,11 @@ def _scales(experiment: Experiment, used: Bools, premises: Premises) -> tuple[Re
     recording = recording_of(y, experiment.response, experiment.bounds)
     if premises.scale_fixed:
         return recording, [on_scale(y, recording, premises.transform)]
-    return recording, plausible_scales(y, recording)
+    scales = plausible_scales(y, recording)
+    if experiment.censored is not None and (experiment.censored[used] > 0).any():
+        # An inverse would put a result that is over a limit anywhere up to infinity, and beyond.
+        scales = [scale for scale in scales if not (scale.transform and scale.transform.power < 0)]
+    return recording, scales
 
 
 def _weigh(experiment: Experiment, used: Bools, premises: Premises) -> ResponsePosterior:
