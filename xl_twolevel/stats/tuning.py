@@ -158,6 +158,8 @@ LOGIT_PENALTY_SD = 1.5  # of a coefficient; where no part failed, it expects abo
 TOBIT_PENALTY_SD = 30.0  # in sigmas
 LIMIT_REACH = 2.0  # sigmas: a limit that the fit passes by this much keeps half the weight of one that it just meets
 HIDDEN_BY_LIMITS = 1.0  # times the largest effect: how much further out a setting may lie whose runs are all limits
+# Results over a limit are often lifetimes, which multiply. An inverse would put them anywhere up to infinity.
+RUN_OUT_SCALE_CHANCES = {"none": 0.45, "sqrt": 0.05, "ln": 0.5}
 EXPANSION_CHANCE = 0.25  # a likelihood is expanded about the fit of the columns that are this probable
 ROBUST_PAIR_CHANCES = (0.12, 0.35, 0.4)  # as PAIR_CHANCES, for control with noise: the study was made to find these
 NOISE_ODDS = 4.0  # that a noise factor's main effect is real, over a control factor's

@@ -169,11 +169,8 @@ def _scales(experiment: Experiment, used: Bools, premises: Premises) -> tuple[Re
     recording = recording_of(y, experiment.response, experiment.bounds)
     if premises.scale_fixed:
         return recording, [on_scale(y, recording, premises.transform)]
-    scales = plausible_scales(y, recording)
-    if experiment.censored is not None and (experiment.censored[used] > 0).any():
-        # An inverse would put a result that is over a limit anywhere up to infinity, and beyond.
-        scales = [scale for scale in scales if not (scale.transform and scale.transform.power < 0)]
-    return recording, scales
+    runs_out = experiment.censored is not None and bool((experiment.censored[used] > 0).any())
+    return recording, plausible_scales(y, recording, runs_out=runs_out)
 
 
 def _weigh(experiment: Experiment, used: Bools, premises: Premises) -> ResponsePosterior:

@@ -40,11 +40,13 @@ class Scale:
         return z
 
 
-def plausible_scales(y: Floats, recording: Recording) -> list[Scale]:
-    """The recorded scale first, then each other that these values allow."""
+def plausible_scales(y: Floats, recording: Recording, *, runs_out: bool = False) -> list[Scale]:
+    """The recorded scale first, then each other that these values allow. `runs_out` if some are over a limit."""
     if not np.ptp(y):
         return [on_scale(y, recording, None)]
     chances = tuning.COUNT_SCALE_CHANCES if recording.counts else tuning.SCALE_CHANCES
+    if runs_out:
+        chances = tuning.RUN_OUT_SCALE_CHANCES
     choices = [(Transform.named(name), chance) for name, chance in chances.items()]
     is_a_share = recording.least == 0 and recording.most in (1, 100)
     if is_a_share and y.max() > recording.most / 2:  # further from the limit, the logarithm does the same
