@@ -1,5 +1,7 @@
 """Factors that production cannot set."""
 
+import re
+
 import numpy as np
 import openpyxl
 import pytest
@@ -41,7 +43,7 @@ def test_a_little_of_the_average_is_given_for_steadiness():
     )
     assert of_kind(rows, "setting", "Best")["Weather"] == ""
     assert of_kind(rows, "prediction")["Predicted"] == pytest.approx(51.5, abs=0.15)
-    assert "The interaction Resin*Weather makes it robust: that would be up to 6" in summary(rows)
+    assert re.search(r"Resin\*Weather makes it robust: .* of up to 6 if Resin", summary(rows))
     assert column(udfs.TL_OPTIMIZE(rows, model="2"), "Value")["Resin"] == pytest.approx(1, abs=0.05)
 
 

@@ -11,6 +11,7 @@ from ..notes.amounts import amount_text
 from .ranges import response_text
 
 _MOST_NAMED = 4
+_NEGLIGIBLE = 0.03  # of the range for a run: about an eighth of a sigma
 
 
 def noise_names(plan: Plan) -> str:
@@ -39,6 +40,8 @@ def robustness_sentence(conclusion: Conclusion, advice: Recommendation) -> str:
     )
     spread = amount_text(plan, robust.sd, 2)
     left = f"The noise alone then moves {plan.response} from {ends}, a standard deviation of {spread}."
+    if advice.limits and robust.sd < _NEGLIGIBLE * (advice.limits[1] - advice.limits[0]):
+        left = f"The noise alone then hardly moves {plan.response}."
     if not robust.interactions:
         return sentences(left, "No setting is shown to lessen that, so the noise itself would have to be held tighter.")
     helping = [term for term in robust.interactions if not robust.steadying.keys().isdisjoint(term)]
@@ -51,4 +54,4 @@ def robustness_sentence(conclusion: Conclusion, advice: Recommendation) -> str:
         level = level_text(plan.factors[factor].rounded(advice.x[factor]))
         levers.append(f"{amount_text(plan, sd, 2)} if {plan.names[factor]} were not {level}")
     makes = f"The {plural(len(helping), 'interaction')} {names} {plural(len(helping), 'makes', 'make')}"
-    return sentences(left, f"{makes} it robust: that would be up to {listed(levers)}.")
+    return sentences(left, f"{makes} it robust: the noise would add a standard deviation of up to {listed(levers)}.")
