@@ -163,6 +163,12 @@ def test_yes_and_no_in_a_plan_and_a_batch_size_are_factors():
     assert read(rows).plan.names[-1] == "Batch size"
 
 
+def test_a_verdict_beside_a_score_is_only_a_remark():
+    scores = [3, 7, 4, 8, 3, 7, 3, 8, 4, 7, 3, 9, 4, 8, 3, 7]
+    looks = ["NOK" if run in (0, 3, 4, 9, 10) else "OK" for run in range(16)]
+    assert read(table(X, {"Gloss": scores, "Look": looks})).response_names == ["Gloss"]
+
+
 def test_a_goal_in_per_cent_gets_the_cure():
     rows = as_run("defects_out_of_n")
     assert "give 10 % as 0.1" in refusal(udfs.TL_CONCLUSION(rows, 10))
