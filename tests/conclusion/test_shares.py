@@ -149,6 +149,17 @@ def test_per_cents_with_their_totals_are_the_same_as_the_counts():
     assert of_kind(per_cents, "term") == of_kind(rows, "term")
 
 
+def test_whole_per_cents_are_not_taken_for_counts():
+    scrap = np.arange(16) * 7 % 13 + 2
+    experiment = read(table(X, {"Size [role=trials]": [200] * 16, "Scrap (%)": scrap})).select()
+    assert experiment.y.tolist() == (2 * scrap).tolist()
+
+
+def test_a_count_that_is_still_to_come_leaves_the_other_response_alone():
+    rows = table(X, {"Tested [role=trials]": [50] * 16, "Failed": [None] * 16, "Time": 9 + X[:, 0] + np.arange(16) / 7})
+    assert read(rows).select("Time").tested is None
+
+
 def test_a_per_cent_or_the_rest_beside_the_count_is_left_out():
     header, *runs = as_run("defects_out_of_n")
     rows = [[*header, "Passed", "Yield %"], *([*r, r[3] - r[4], round(100 - 100 * r[4] / r[3], 1)] for r in runs)]

@@ -12,7 +12,8 @@ from ..heading_words import Says
 from ..values import is_missing, quoted
 from .column import Column
 
-_RATE = re.compile(r"%|ppm|per ?cent|\brate\b", re.IGNORECASE)
+_PER_CENT = re.compile(r"%|per ?cent", re.IGNORECASE)
+_RATE = re.compile(rf"{_PER_CENT.pattern}|ppm|\brate\b", re.IGNORECASE)
 
 
 def could_count(count: Column, tested: Column) -> bool:
@@ -81,8 +82,9 @@ def paired_with_trials(responses: Sequence[Column], trials: Sequence[Column]) ->
     if any(Says.COUNT in response.says for response in pairs):
         pairs = {response: tested for response, tested in pairs.items() if Says.COUNT in response.says}
     for tested in trials:
-        spare = [each for each in responses if each not in pairs and not each.is_empty]
-        if spare and tested not in pairs.values():  # its fault will be named when it is read
+        spare = [each for each in responses if each not in pairs]
+        spare = [each for each in spare if each.is_empty] or spare  # the count may be still to come
+        if spare and tested not in pairs.values():  # any fault will be named when it is read
             pairs[min(spare, key=lambda each: (Says.COUNT not in each.says, abs(tested.index - each.index)))] = tested
     return pairs
 
@@ -93,8 +95,10 @@ def checked_counts(count: Column, y: Floats, tested: Column, totals: Floats) -> 
         if is_missing(tested.values[run]) or totals[run] < 0 or totals[run] % 1:
             held = "is blank" if is_missing(tested.values[run]) else f"holds {quoted(tested.values[run])}"
             raise fault(f"{tested.cell(run)} {held}. Enter how many were tested in that run, as a whole number.")
-    if (y % 1 > 0).any():
-        y = _from_shares(y, totals)
+    if _PER_CENT.search(count.name) and (y > 1).any():  # even if they are all whole numbers
+        y = _from_shares(y, totals, (100,))
+    elif 4 * np.count_nonzero(y % 1 > 0) > len(y):
+        y = _from_shares(y, totals, (1, 100))
     for run in np.flatnonzero((y < 0) | (y % 1 > 0)).tolist():
         raise fault(
             f"{count.cell(run)} holds {quoted(count.values[run])}, which is no count out of {tested.label}. Enter a "
@@ -109,11 +113,11 @@ def checked_counts(count: Column, y: Floats, tested: Column, totals: Floats) -> 
     return np.where(totals == 0, np.nan, y)
 
 
-def _from_shares(y: Floats, totals: Floats) -> Floats:
-    """Counts from shares or per cents, if they all come out whole, allowing for their rounding; else as they are."""
-    for top in (1, 100):
+def _from_shares(y: Floats, totals: Floats, tops: tuple[int, ...]) -> Floats:
+    """Counts from shares or per cents, made whole if they all are so but for rounding."""
+    for top in tops:
         counts = y / top * totals
         missed = np.abs(counts - np.round(counts)) > 0.51 * 10.0 ** -_decimal_places(y) / top * totals + 1e-6
-        if np.nanmax(y) <= top and not missed.any() and 4 * np.count_nonzero(y % 1 > 0) > len(y):
+        if np.nanmax(y) <= top and not missed.any():
             return np.round(counts)
-    return y
+    return y if len(tops) > 1 else counts
