@@ -10,7 +10,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from scripts.known_truths import TUNED, UNSEEN, Family, Random, Truth, draw, fraction
+from xl_twolevel.conclusion.next_runs.aim import aim_of
 from xl_twolevel.conclusion.next_runs.confirming_runs import confirming_runs
+from xl_twolevel.conclusion.next_runs.next_step import own_step
 from xl_twolevel.conclusion.next_runs.separating_runs import separating_runs
 from xl_twolevel.conclusion.options import Options
 from xl_twolevel.conclusion.steps import Conclusion, conclude
@@ -51,12 +53,18 @@ def outcome(truth: Truth, conclusion: Conclusion) -> tuple[bool, bool, float]:
     return right, right and not any(each.rivals for each in named), loss
 
 
+def advised(conclusion: Conclusion) -> str:
+    """The kind of runs that the Summary recommends."""
+    step = own_step(conclusion)
+    return str(step and step.add)
+
+
 def doubtful(family: Family, random: Random) -> Iterator[tuple[Truth, Conclusion]]:
     """Experiments after which the Summary recommends separating runs or a fold-over."""
     while True:
         truth = draw(family, random)
         conclusion = conclude(truth.experiment, Options())
-        if conclusion.next_runs().add in ("separate", "foldover"):
+        if advised(conclusion) in ("separate", "foldover"):
             yield truth, conclusion
 
 
@@ -66,7 +74,7 @@ def followed_up(truth: Truth, first: Conclusion, random: Random) -> list[tuple[b
         chosen = separating_runs(first).x
     except TwoLevelError:
         return None
-    x, advice = truth.experiment.x, first.next_runs().foldover
+    x, advice = truth.experiment.x, first.questions().foldover
     mirror = folded(x, advice.factors if advice else range(x.shape[1]))
     outcomes = [outcome(truth, first)]
     for runs in (chosen, random.choice([-1.0, 1.0], chosen.shape), mirror):
@@ -83,13 +91,13 @@ def separating_table(count: int, random: Random) -> None:
         found: dict[str, list[list[tuple[bool, bool, float]]]] = {"separate": [], "foldover": []}
         for truth, first in doubtful(family, random):
             if outcomes := followed_up(truth, first, random):
-                found[str(first.next_runs().add)].append(outcomes)
+                found[advised(first)].append(outcomes)
             if sum(map(len, found.values())) == count:
                 break
-        for advised, cases in found.items():
+        for kind, cases in found.items():
             if cases:
                 cells = [f"{100 * a:.0f} / {100 * b:.0f} / {c:.1f}" for a, b, c in np.mean(cases, axis=0)]
-                print(f"| {name}, {len(family.x)} runs | {advised} | {len(cases)} | {' | '.join(cells)} |", flush=True)
+                print(f"| {name}, {len(family.x)} runs | {kind} | {len(cases)} | {' | '.join(cells)} |", flush=True)
 
 
 def confirming_table(count: int, random: Random) -> None:
@@ -101,10 +109,10 @@ def confirming_table(count: int, random: Random) -> None:
             first = conclude(truth.experiment, Options())
             if not first.terms.named:
                 continue
-            x = confirming_runs(first).x
+            x = confirming_runs(aim_of(first)).x
             level = random.normal(0, 3) if truth.family.blocks is not None else 0.0  # as the earlier blocks' are drawn
             later = (with_block(truth, x, truth.run_at(random, x, level - s), "Confirm") for s in (0.0, _SHIFT))
-            disagreed.append([each.next_runs().confirmations[0].verdict == "disagrees" for each in later])
+            disagreed.append([each.questions().confirmations[0].verdict == "disagrees" for each in later])
         shares = " | ".join(f"{100 * share:.0f} %" for share in np.mean(disagreed, axis=0))
         print(f"| {name} | {len(disagreed)} | {shares} |")
 

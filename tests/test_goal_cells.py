@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from xl_twolevel import TwoLevelError
-from xl_twolevel.conclusion.settings.response_goals import ResponseGoal, desirability_function
+from xl_twolevel.conclusion.settings.response_goals import desirability_function
+from xl_twolevel.experiment.goals import ResponseGoal
 from xl_twolevel.goal_cells import HEADER, read_goals
 from xl_twolevel.reading.cells import Cells
 from xl_twolevel.stats.model.desirability import DesirabilityFunction

@@ -77,7 +77,7 @@ Private Function DesignSheets() As Variant
     For i = 0 To CurrentBook().Sheets.Count - 2
         Set sheet = CurrentBook().Sheets((CurrentSheet().Index + i) Mod CurrentBook().Sheets.Count + 1)
         If TypeName(sheet) = "Worksheet" Then
-            If HoldsRoles(sheet) Then
+            If HoldsMarker(sheet, "TwoLevel roles") Then
                 ReDim Preserve found(0 To total)
                 found(total) = ValuesOf(sheet.UsedRange)
                 total = total + 1
@@ -87,12 +87,12 @@ Private Function DesignSheets() As Variant
     If total > 0 Then DesignSheets = found
 End Function
 
-' The marker is in J1, unless rows or columns have been inserted.
-Private Function HoldsRoles(ByVal sheet As Object) As Boolean
+' A marker is in J1 or J2, unless rows or columns have been inserted.
+Private Function HoldsMarker(ByVal sheet As Object, ByVal marker As String) As Boolean
     Dim corner As Variant, entry As Variant
     corner = sheet.Range("A1:Z9").Value
     For Each entry In corner
-        If VarType(entry) = vbString Then HoldsRoles = HoldsRoles Or entry = "TwoLevel roles"
+        If VarType(entry) = vbString Then HoldsMarker = HoldsMarker Or entry = marker
     Next entry
 End Function
 
@@ -106,14 +106,20 @@ End Sub
 
 Private Sub NextRuns(ByVal job As TwoLevelJob)
     Dim data As Object, kind As Variant, goal As Variant, response As Variant
-    Set data = ChosenData()
+    ' A report's sheet has a copy of the table, and the goals that were typed there.
+    If HoldsMarker(CurrentSheet(), "TwoLevel refit format 1") Then
+        Set data = CurrentSheet().UsedRange
+    Else
+        Set data = ChosenData()
+    End If
     kind = Application.InputBox("Which runs? Leave this empty for those that the Summary recommends, " & _
-        "or type axial, faces, ascent, separate or confirm.", "Next Runs", Type:=2)
+        "or type axial, faces, ascent, recentre, separate, foldover, repeat or confirm.", "Next Runs", Type:=2)
     If VarType(kind) = vbBoolean Then Exit Sub
-    goal = Application.InputBox("What is the goal? Type max, min or a target value. Empty means max.", _
-        "Next Runs", Type:=2)
+    goal = Application.InputBox("What is the goal? Type max, min or a target value. " & _
+        "Leave this empty for the goals in the headings, or else max.", "Next Runs", Type:=2)
     If VarType(goal) = vbBoolean Then Exit Sub
-    response = Application.InputBox("For which response? Leave this empty if there is only one.", "Next Runs", Type:=2)
+    response = Application.InputBox("For which response? Leave this empty if there is only one, or to meet the " & _
+        "goals of all.", "Next Runs", Type:=2)
     If VarType(response) = vbBoolean Then Exit Sub
     AddResult job, "nextruns", data, Array(kind, goal, response, AsTable(ExcelLocale()))
 End Sub

@@ -17,6 +17,7 @@ from .planning.augmenting import augment_table
 from .planning.planning_tables import design_table, foldover_table
 from .planning.sizing import sample_size_table
 from .reading.files.data_frames import from_frame
+from .reading.layout.headers import heading
 from .reading.reader import read
 from .requested import requested_anova, requested_compromise, requested_model, requested_optimum, requested_prediction
 from .stats.outliers.gap_finding import gap_finding
@@ -114,7 +115,7 @@ class Analysis:
 
     def conclusion(
         self,
-        goal: Literal["max", "min"] | float = "max",
+        goal: Literal["max", "min"] | float | None = None,
         *,
         model: Terms = None,
         transform: str | float | None = None,
@@ -229,11 +230,11 @@ class Analysis:
             rows = from_frame(settings)
         return _frame(requested_prediction(self._experiment, rows, model))
 
-    def optimize(self, goal: Literal["max", "min"] | float = "max", model: Terms = None) -> pd.DataFrame:
+    def optimize(self, goal: Literal["max", "min"] | float | None = None, model: Terms = None) -> pd.DataFrame:
         """The best settings, and the response to expect there."""
         return _frame(requested_optimum(self._experiment, goal, model))
 
-    def compromise(self, goals: Goals) -> pd.DataFrame:
+    def compromise(self, goals: Goals | None = None) -> pd.DataFrame:
         """The settings that best meet the goals of several responses, and what to expect of each there."""
         return _frame(requested_compromise(self._reading, _goal_rows(goals)))
 
@@ -243,13 +244,18 @@ class Analysis:
 
     def augment(
         self,
-        kind: Literal["axial", "faces", "ascent", "separate", "confirm"],
+        kind: Literal["axial", "faces", "ascent", "recentre", "recenter", "separate", "foldover", "repeat", "confirm"],
         runs: int | None = None,
-        goal: Literal["max", "min"] | float = "max",
+        goal: Literal["max", "min"] | float | None = None,
+        *,
+        goals: Goals | None = None,
     ) -> pd.DataFrame:
         """The runs to make next, as a new block."""
-        options = Options(self._response, goal=arguments.goal(goal), **self._how)
-        return _frame(augment_table(self._cells, options, kind, runs))
+        options = Options(self._response, **arguments.goal_options(goal), **self._how)
+        frame = _frame(augment_table(self._cells, options, kind, runs, _goal_rows(goals)))
+        headings = self._reading.source.headings.values()
+        own = {heading(text).name: text for text in headings if heading(text).marks.limits}
+        return frame.rename(columns=own)  # with their limits, so that the runs can be joined to the data
 
     def power(self, effect: float, sigma: float, alpha: float = 0.05, plot_sigma: float | None = None) -> pd.DataFrame:
         """The chance of seeing an effect of a given size."""

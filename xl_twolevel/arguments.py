@@ -22,12 +22,13 @@ from .experiment.factor import Factor
 from .experiment.plan import Plan
 from .experiment.transform import split_response
 from .reading.cells import Cells
+from .reading.heading_words import goal_called
 from .reading.layout.headers import without_marks
 from .reading.reader import read
 from .text import level_text, listed, some, storable
 
 if TYPE_CHECKING:
-    from .stats.model.optimum import Goal
+    from .experiment.goals import Goal
 
 FREE = "free"  # TL_OPTIMIZE's setting for a factor that the model does not use
 NOISE = "noise"  # and for one that production cannot set
@@ -278,10 +279,8 @@ def goal(argument: Any) -> Goal:
     """`max`, which is the default, `min` or a target value."""
     value = single(argument, "goal")
     name = "max" if value is None else str(value).strip().lower()
-    if name in ("max", "maximum", "maximise", "maximize"):
-        return "max"
-    if name in ("min", "minimum", "minimise", "minimize"):
-        return "min"
+    if direction := goal_called(name):
+        return direction
     try:
         return required(value, "goal", "")
     except TwoLevelError:

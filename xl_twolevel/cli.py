@@ -23,6 +23,8 @@ _ROLE_HELP = (
     "covariate, replicate, duplicate, replicate number, duplicate number, block, whole plot, run order, standard order "
     "or ignored; may be repeated"
 )
+_FACTOR_HELP = 'how many factors, or each as NAME or NAME=LOW,HIGH, such as "Temp [limits=140..210]=160,180"'
+_KIND_HELP = "axial, faces, ascent, recentre, separate, foldover, repeat or confirm; default: what analyze recommends"
 _RATE_HELP = "for pass or fail, in place of --sigma: the usual share, such as 0.05; --effect is then its change"
 _PLOT_SIGMA_HELP = "the standard deviation of the error that each reset of the hard factors adds; default: sigma"
 
@@ -51,21 +53,20 @@ def parser() -> argparse.ArgumentParser:
     add("-o", "--output", metavar="REPORT.xlsx", help="default: a new FILE-report.xlsx in the current folder")
     add("--json", action="store_true", help="print the tables as JSON; write a report only if -o is given")
     add("--response", metavar="NAME", help="analyse only this response")
-    add("--goals", metavar="GOALS", help='for several responses: a file, or text such as "Yield=max, Cost=min"')
     _add_analysis_options(add)
 
     add = command("augment", _augment, "Write a run sheet with the runs so far and those to make next.").add_argument
     add("-o", "--output", metavar="RUNS.xlsx", help="a new file; default: FILE-next.xlsx in the current folder")
-    add("--kind", metavar="KIND", help="axial, faces, ascent, separate or confirm; default: what analyze recommends")
+    add("--kind", metavar="KIND", help=_KIND_HELP)
     add("--runs", metavar="N", help="how many runs to add")
-    add("--response", metavar="NAME", help="the response to go by, if there are several")
+    add("--response", metavar="NAME", help="go by this response alone")
     _add_analysis_options(add)
 
     add = command("demo", _demo, "Analyse a bundled example that has a bad run, and write its report.").add_argument
     add("-o", "--output", metavar="REPORT.xlsx", help="default: a new demo-report.xlsx in the current folder")
 
     add = command("design", _design, "Write a run sheet.").add_argument
-    add("factors", metavar="FACTOR", nargs="+", help="how many factors, or each as NAME or NAME=LOW,HIGH")
+    add("factors", metavar="FACTOR", nargs="+", help=_FACTOR_HELP)
     add("-o", "--output", metavar="RUNS.xlsx", help="a new xlsx or CSV file; default: run-sheet.xlsx")
     add("--runs", metavar="N", help="runs in one replicate")
     add("--generators", metavar="TEXT", help='your own generators, such as "D=AB, E=-AC"')
@@ -73,7 +74,7 @@ def parser() -> argparse.ArgumentParser:
     add("--replicates", metavar="N", help="how many times to make every run")
     add("--center", metavar="N", help="centre points in each block")
     add("--seed", metavar="N", help="sets the random run order; 0 gives standard order")
-    add("--response", metavar="NAME", action="append", help="the name of a response column; may be repeated")
+    add("--response", metavar="NAME", action="append", help='such as Yield or "Scrap [goal=min]"; may be repeated')
     add("--hard", metavar="FACTOR", action="append", help="a factor that is hard to change; may be repeated")
     add("--noise", metavar="FACTOR", action="append", help="a factor that production cannot set; may be repeated")
     add("--covariate", metavar="NAME", action="append", default=[], help="to be measured, not set; may be repeated")
@@ -122,7 +123,8 @@ def _add_analysis_options(add: Callable[..., object]) -> None:
         metavar="TERMS",
         help='terms such as "A C AC", a highest order, all, quadratic, active, project or conclusion',
     )
-    add("--goal", metavar="GOAL", help="max (default), min, or a target value")
+    add("--goal", metavar="GOAL", help="max, min, or a target value; default: as the heading says, or else max")
+    add("--goals", metavar="GOALS", help='for several responses: a file, or text such as "Yield=max, Cost=min"')
     add("--transform", metavar="NAME", help="auto (default), none, ln, log10, sqrt, inverse, logit, or a power")
     add("--sigma", metavar="NUMBER", help="the standard deviation of one run, if known from experience")
     add("--alpha", metavar="NUMBER", help="the risk of a false alarm; default 0.05")
@@ -178,9 +180,16 @@ def _options(args: argparse.Namespace) -> Options:
     )
 
 
-def _analyze(args: argparse.Namespace) -> None:
+def _with_goals(options: Options, cells: Cells, goals: str | None) -> Options:
+    """`goals` is text, or the name of a file."""
     from .reading.files.loading import load
     from .study import with_goals
+
+    return with_goals(options, cells, load(goals) if goals and ("=" not in goals or os.path.exists(goals)) else goals)
+
+
+def _analyze(args: argparse.Namespace) -> None:
+    from .reading.files.loading import load
 
     options = _options(args)
     path = None if args.json and args.output is None else _report_path(args.output, Path(args.file).stem)
@@ -188,10 +197,9 @@ def _analyze(args: argparse.Namespace) -> None:
         raise TwoLevelError(f"The report would replace your data in {args.file}. Give -o another name.")
     with progress_bar():
         cells = load(args.file, sheet=args.sheet, area=args.range, encoding=args.encoding)
-        goals_in_file = args.goals and ("=" not in args.goals or os.path.exists(args.goals))
-        if goals_in_file and path and os.path.exists(path) and os.path.exists(args.goals) and path.samefile(args.goals):
+        if args.goals and path and os.path.exists(path) and os.path.exists(args.goals) and path.samefile(args.goals):
             raise TwoLevelError(f"The report would replace your goals in {args.goals}. Give -o another name.")
-        options = with_goals(options, cells, load(args.goals) if goals_in_file else args.goals)
+        options = _with_goals(options, cells, args.goals)
     _report(cells, options, path, as_json=args.json)
 
 
@@ -207,7 +215,7 @@ def _augment(args: argparse.Namespace) -> None:
         raise TwoLevelError(f"{path} already exists, and may hold results. Give -o another name.")
     with one_blas_thread(), progress_bar():
         cells = load(args.file, sheet=args.sheet, area=args.range, encoding=args.encoding)
-        lines = write_next_runs(cells, path, options, args.kind, args.runs)
+        lines = write_next_runs(cells, path, _with_goals(options, cells, args.goals), args.kind, args.runs)
     say([*lines, f"Wrote {path}"])
 
 
@@ -257,7 +265,9 @@ def _factors(texts: list[str]) -> str | list[list[str | None]]:
 
 
 def _factor(text: str) -> list[str | None]:
-    name, given, levels = text.partition("=")
+    marks_end = text.find("]") + 1 if 0 <= text.find("[") < text.find("=") else 0  # as in [limits=0..5]
+    name, given, levels = text[marks_end:].partition("=")
+    name = text[:marks_end] + name
     if given and levels.count(",") != 1:
         raise TwoLevelError(f"Write a factor as NAME or NAME=LOW,HIGH, such as Temp=160,180, not '{text}'.")
     return [name, *levels.split(",")] if given else [name, None, None]

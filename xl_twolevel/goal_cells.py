@@ -1,13 +1,14 @@
 """The goals of several responses as users type them: for a formula, on the Summary sheet, in a file or in Python."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from typing import Any, Literal
 
 from . import arguments
-from .conclusion.settings.response_goals import ResponseGoal
 from .design.terms import find_factor
 from .errors import TwoLevelError, fault
+from .experiment.experiment import Experiment
+from .experiment.goals import ResponseGoal
 from .reading.addresses import address
 from .reading.cells import Cells
 from .reading.layout.headers import without_unit
@@ -45,6 +46,15 @@ def required_goals(argument: Any, responses: Sequence[str]) -> tuple[ResponseGoa
     if not (goals := read_goals(argument, responses)):
         raise TwoLevelError("No response has a goal. Under Goal, type max, min or target beside each that matters.")
     return goals
+
+
+def with_marked_goals(
+    given: Sequence[ResponseGoal], experiments: Sequence[Experiment], copies: Collection[str]
+) -> tuple[ResponseGoal, ...]:
+    """The goals that were given, and then those in the other responses' headings. A copy of a response has none."""
+    marked = {each.goal.response: each.goal for each in experiments if each.goal and each.goal.response not in copies}
+    goals = [goal.with_limits_of(marked.pop(goal.response, None)) for goal in given]
+    return (*goals, *marked.values())
 
 
 def _rows(argument: Any) -> list[list[Any]]:

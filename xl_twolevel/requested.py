@@ -13,7 +13,7 @@ from .conclusion.steps import conclude
 from .errors import TwoLevelError, fault
 from .experiment.experiment import Experiment
 from .experiment.plot_structure import with_error_strata
-from .goal_cells import required_goals
+from .goal_cells import required_goals, with_marked_goals
 from .reading.reading import Reading
 from .tables.compromise_tables import compromise_table
 from .tables.conclusion_tables import expectation_table, settings_table
@@ -44,9 +44,10 @@ def requested_prediction(experiment: Experiment, settings: Any, model: Any) -> T
 
 def requested_optimum(experiment: Experiment, goal: Any, model: Any) -> Table:
     """By least squares if a model is named, and otherwise as the Summary advises."""
+    options = Options(**arguments.goal_options(goal)).for_response(experiment)
     if _is_named(experiment, model):
-        return optimum_table(best_by_equation(requested_model(experiment, model), arguments.goal(goal)))
-    return settings_table(conclude(experiment, Options(goal=arguments.goal(goal))))
+        return optimum_table(best_by_equation(requested_model(experiment, model), options.goal))
+    return settings_table(conclude(experiment, options))
 
 
 def _is_named(experiment: Experiment, model: Any) -> bool:
@@ -64,12 +65,16 @@ def _model(experiment: Experiment, model: Any, sigma: Any) -> Model:
 
 
 def requested_compromise(reading: Reading, goals: Any) -> Table:
-    """From the goals that the user typed. Only the responses that have one are analysed."""
-    wanted = required_goals(goals, reading.response_names)
+    """From the goals that the user typed, or put in the headings. Only the responses that have one are analysed."""
+    given = required_goals(goals, reading.response_names) if arguments.values(goals) else ()
+    filled = [
+        each for name, each in reading.outcomes.items() if isinstance(each, Experiment) and name not in reading.unfilled
+    ]
+    wanted = with_marked_goals(given, filled, reading.copies) or required_goals(goals, reading.response_names)
     conclusions = []
     for goal in wanted:
         try:
-            conclusions.append(conclude(reading.select(goal.response), Options(goal=goal.alone)))
+            conclusions.append(conclude(reading.select(goal.response), Options().with_goal(goal.alone)))
         except TwoLevelError as error:
             raise fault(f"{short(goal.response)} cannot be analysed. {error}") from None
     return compromise_table(find_compromise(conclusions, wanted))

@@ -7,12 +7,15 @@ from functools import cached_property
 from typing import Any
 
 from . import arguments
+from .conclusion.attempts import attempt_with
+from .conclusion.next_runs.aim import joint_aim
+from .conclusion.next_runs.next_step import NextStep, next_step, own_step
 from .conclusion.options import Options
 from .conclusion.settings.compromise import Compromise, find_compromise
 from .conclusion.steps import Conclusion, conclude
 from .errors import TwoLevelError
 from .experiment.experiment import Experiment
-from .goal_cells import required_goals
+from .goal_cells import required_goals, with_marked_goals
 from .progress import progress
 from .reading.cells import Cells
 from .reading.grid import FileCells
@@ -51,6 +54,26 @@ class Study:
         by_name = {each.recorded.response: each for each in self.conclusions}
         return find_compromise([by_name[goal.response] for goal in self.options.goals], self.options.goals)
 
+    @cached_property
+    def step(self) -> NextStep | None:
+        """What to do next. Several responses without goals have only what one of them needs whatever its goal."""
+        if self.compromise:
+            aim = attempt_with(self.compromise, joint_aim)
+            return None if isinstance(aim, str) else next_step(aim)
+        steps = (self.step_of(each) for each in self.conclusions)
+        return next((step for step in steps if step and (not self.is_joint or not step.needs_a_goal)), None)
+
+    def step_of(self, conclusion: Conclusion) -> NextStep | None:
+        """The step that this response's own sections advise; None if it has no say of its own."""
+        name = conclusion.recorded.response
+        has_say = len(self.conclusions) == 1 or name not in (*self.reading.copies, *self.reading.spreads)
+        step = own_step(conclusion) if has_say and not self.options.goals else None
+        return (
+            step
+            if step and (conclusion.options.alone or (step.add and not step.needs_a_goal) or step.awaited)
+            else None
+        )
+
 
 def with_goals(options: Options, cells: Cells, goals: Any) -> Options:
     """The options with any goals that the user typed for this table's responses."""
@@ -80,7 +103,7 @@ def study(cells: Cells, options: Options) -> Study:
     for done, experiment in enumerate(experiments):
         progress(f"Analysing {experiment.response}", done / len(experiments))
         try:
-            conclusions.append(conclude(experiment, _own_options(experiment.response, reading, options, joint)))
+            conclusions.append(conclude(experiment, _own_options(experiment, reading, options, joint)))
         except TwoLevelError as error:
             refused[experiment.response] = str(error)
     if not conclusions:
@@ -90,9 +113,11 @@ def study(cells: Cells, options: Options) -> Study:
             raise TwoLevelError(f"{goal.response} has a goal but cannot be analysed. {reason}")
     if joint and not _is_joint(reading, options, [each.recorded.response for each in conclusions]):
         conclusions = [  # the others were refused, so what is left stands alone after all
-            replace(each, options=_own_options(each.recorded.response, reading, options, joint=False))
-            for each in conclusions
+            replace(each, options=_own_options(each.recorded, reading, options, joint=False)) for each in conclusions
         ]
+    if _is_joint(reading, options, [each.recorded.response for each in conclusions]) and not options.has_goal:
+        analysed = [each.recorded for each in conclusions]
+        options = replace(options, goals=with_marked_goals(options.goals, analysed, reading.copies))
     return Study(cells, options, reading, tuple(conclusions), refused)
 
 
@@ -101,14 +126,19 @@ def _is_joint(reading: Reading, options: Options, responses: list[str]) -> bool:
     return bool(options.goals) or len(set(responses).difference(reading.copies, reading.spreads)) > 1
 
 
-def _own_options(response: str, reading: Reading, options: Options, joint: bool) -> Options:
+def _own_options(experiment: Experiment, reading: Reading, options: Options, joint: bool) -> Options:
     """The options for one response: with its own goal, and with word of whether its own best settings are advice."""
-    if options.has_goal:
+    response = experiment.untransformed or experiment.response
+    if own_choices := options.overrides.get(response):
+        options = replace(options, **own_choices._asdict())
+    if options.has_goal and (joint or options.response or response not in reading.spreads):
         return options
     if own := next((goal for goal in options.goals if goal.response == response), None):
-        return replace(options, goal=own.alone, max_asked=own.kind == "max", alone=False)
+        return replace(options.with_goal(own.alone), alone=False)
     alone = not joint and (bool(options.response) or response not in reading.copies)
-    return replace(options, goal="min" if response in reading.spreads else "max", alone=alone)
+    return replace(
+        options, goal="min" if response in reading.spreads else "max", max_asked=False, alone=alone
+    ).for_response(experiment)
 
 
 def read_as_chosen(cells: Cells, options: Options) -> Reading:

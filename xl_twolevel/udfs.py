@@ -24,7 +24,8 @@ MODEL = (
     '"conclusion" for the Summary\'s. '
     "Default: chosen for you."
 )
-GOAL = '"max" (default), "min", or a target value.'
+GOALS = "In place of goal: a goal for each of several responses, as for TL_COMPROMISE."
+GOAL = '"max", "min", or a target value. Default: that in the heading, such as [goal=min], or else "max".'
 EFFECT = "The size of effect that matters: the change in the response from low to high."
 PLOT_SIGMA = "In a split plot, the standard deviation of the error that each reset adds. Default: the same as sigma."
 SIGMA = "The standard deviation of one run, if known from experience. It replaces the residual in the tests."
@@ -60,7 +61,7 @@ def TL_CONCLUSION(range: Any, goal: Any = None, response: Any = None) -> Table:
     from .conclusion.options import Options
     from .conclusion.steps import conclude
 
-    conclusion = conclude(arguments.experiment(range, response), Options(goal=arguments.goal(goal)))
+    conclusion = conclude(arguments.experiment(range, response), Options(**arguments.goal_options(goal)))
     return tables.conclusion_tables.conclusion_table(conclusion)
 
 
@@ -68,7 +69,7 @@ def TL_CONCLUSION(range: Any, goal: Any = None, response: Any = None) -> Table:
     range=RANGE,
     goal=GOAL,
     response="The response column's name. Default: every response.",
-    goals="In place of goal: a goal for each of several responses, as for TL_COMPROMISE.",
+    goals=GOALS,
 )
 def TL_SUMMARY(range: Any, goal: Any = None, response: Any = None, goals: Any = None) -> Table:
     """The findings in plain words, as on the report's Summary sheet: the answer first, then what to do."""
@@ -261,9 +262,10 @@ def TL_OPTIMIZE(range: Any, goal: Any = None, model: Any = None, response: Any =
 
 @formula(
     range="The factor columns and the responses.",
-    goals='Rows under the header Response, Goal, Low, Target, High, Importance; or text: "Yield=max, Cost=min".',
+    goals='Rows under the header Response, Goal, Low, Target, High, Importance; or text: "Yield=max, Cost=min". '
+    "Default: those in the headings.",
 )
-def TL_COMPROMISE(range: Any, goals: Any) -> Table:
+def TL_COMPROMISE(range: Any, goals: Any = None) -> Table:
     """The settings that best meet the goals of several responses together, and what to expect of each there.
 
     A goal is `max`, `min` or `target`. The rows are each factor's setting or `free`, each response's prediction with
@@ -382,13 +384,17 @@ def TL_FOLDOVER(range: Any, factors: Any = None) -> Table:
 
 @formula(
     range=RANGE,
-    kind='"axial" after curvature ("faces" stays within the levels), "ascent", "separate" or "confirm".',
+    kind='"axial" after curvature ("faces" stays within the levels), "ascent", "recentre", "separate", "foldover", '
+    '"repeat" or "confirm".',
     runs="How many runs. Default: 4 to separate, 3 to confirm, 5 for ascent; for axial, two a factor and centre runs.",
     goal=GOAL,
     response=RESPONSE,
+    goals=GOALS,
 )
-def TL_AUGMENT(range: Any, kind: Any, runs: Any = None, goal: Any = None, response: Any = None) -> Table:
-    """The runs to make next, as a new block: to map curvature, go uphill, separate aliases or confirm the settings.
+def TL_AUGMENT(
+    range: Any, kind: Any, runs: Any = None, goal: Any = None, response: Any = None, goals: Any = None
+) -> Table:
+    """The runs to make next, as a new block: to map curvature, go uphill, move on, separate aliases or confirm.
 
     The Summary says which kind fits. Paste the rows as values under your table, with the Why column, and fill in their
     results. [What to run next](next-runs.md) has the methods.
@@ -396,7 +402,8 @@ def TL_AUGMENT(range: Any, kind: Any, runs: Any = None, goal: Any = None, respon
     from .conclusion.options import Options
     from .planning.augmenting import augment_table
 
-    return augment_table(range, Options(arguments.text(response, "response"), goal=arguments.goal(goal)), kind, runs)
+    options = Options(arguments.text(response, "response"), **arguments.goal_options(goal))
+    return augment_table(range, options, kind, runs, goals)
 
 
 @formula(

@@ -5,8 +5,9 @@ import pytest
 
 from tests.support import full
 from xl_twolevel import arguments
-from xl_twolevel.conclusion.next_runs.ascent_runs import ascent_runs
-from xl_twolevel.conclusion.next_runs.axial_runs import axial_runs
+from xl_twolevel.conclusion.next_runs import ascent_runs as ascending
+from xl_twolevel.conclusion.next_runs import axial_runs as axial
+from xl_twolevel.conclusion.next_runs.aim import aim_of
 from xl_twolevel.conclusion.options import Options
 from xl_twolevel.conclusion.steps import conclude
 from xl_twolevel.errors import TwoLevelError
@@ -33,6 +34,14 @@ def table(x, truth, levels=LEVELS, noise=0.2, seed=1):
 
 def concluded(x, truth, levels=LEVELS, **options):
     return conclude(arguments.experiment(table(x, truth, levels), None), Options(**options))
+
+
+def axial_runs(conclusion, *arguments, **keywords):
+    return axial.axial_runs(aim_of(conclusion), *arguments, **keywords)
+
+
+def ascent_runs(conclusion, runs=None):
+    return ascending.ascent_runs(aim_of(conclusion), None, runs)
 
 
 def plane(a, b, c):
@@ -96,9 +105,9 @@ def test_the_path_follows_the_coded_slopes(goal, sign):
     conclusion = concluded(np.vstack([full(3)] * 2), plane, goal=goal)
     added = ascent_runs(conclusion, 3)
     np.testing.assert_allclose(added.x, sign * np.outer([1.5, 2.5, 3.5], [1, -0.5, 0]), atol=0.06)
-    np.testing.assert_allclose([each.value for each in added.expected], plane(*added.x.T), atol=0.5)
+    np.testing.assert_allclose([each.value for each in added.expected[0]], plane(*added.x.T), atol=0.5)
     assert added.turns_at is None and not added.curved
-    assert len(ascent_reasons(conclusion, added)) == 3
+    assert len(ascent_reasons(aim_of(conclusion), added)) == 3
 
 
 def test_the_path_rises_on_a_scale_that_reverses_the_order():
@@ -127,4 +136,9 @@ def test_an_interaction_that_turns_the_slope_is_warned_of():
 
 def test_no_slope_gives_no_path():
     with pytest.raises(TwoLevelError, match="no path"):
-        ascent_runs(concluded(np.vstack([full(3)] * 2), lambda a, b, c: 50 + 5 * a * b))
+        ascent_runs(concluded(np.vstack([full(3)] * 2), lambda a, b, c: 50 + 0 * a))
+
+
+def test_on_a_saddle_the_path_leads_out_through_the_best_corner():
+    x = ascent_runs(concluded(np.vstack([full(3)] * 2), lambda a, b, c: 50 + 5 * a * b)).x
+    assert (x[:, 0] * x[:, 1]).tolist() == pytest.approx(np.square([1.5, 2.5, 3.5, 4.5, 5.5]))

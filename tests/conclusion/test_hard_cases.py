@@ -10,6 +10,7 @@ from tests.support import analyze, as_run, full, paper, published_rows, records,
 from xl_twolevel import arguments, udfs
 from xl_twolevel.conclusion.findings.bad_runs import accused
 from xl_twolevel.conclusion.findings.response_posterior import Premises, weigh_explanations
+from xl_twolevel.conclusion.next_runs.next_step import own_step
 from xl_twolevel.conclusion.options import Options
 from xl_twolevel.conclusion.steps import conclude
 from xl_twolevel.design.foldover import folded
@@ -53,7 +54,7 @@ def test_the_two_runs_that_found_the_sonoluminescence_optimum_are_believed():
 
 def test_the_weld_is_clear_and_nothing_is_to_be_repeated():
     assert "Weld" in clear(hard("welding_defects"))
-    assert not concluded(hard("welding_defects")).next_runs().repeat_all
+    assert own_step(concluded(hard("welding_defects"))).add != "repeat"
 
 
 @pytest.mark.parametrize("goal", ["min", "max"])
@@ -93,7 +94,7 @@ def test_a_small_effect_that_is_well_measured_is_named_and_set():
 
 def test_clear_main_effects_are_not_doubted_against_three_factor_aliases():
     conclusion = concluded(as_run("three_factor_alias_doubt"))
-    assert not any(each.rivals for each in conclusion.terms.named) and conclusion.next_runs().add == "confirm"
+    assert not any(each.rivals for each in conclusion.terms.named) and own_step(conclusion).add == "ascent"
 
 
 def test_on_a_root_scale_the_change_that_is_quoted_is_the_average_one():
@@ -110,9 +111,9 @@ def test_on_a_root_scale_the_change_that_is_quoted_is_the_average_one():
 def test_an_advised_fold_over_frees_something_that_is_in_doubt(factors, runs, seed):
     x = regular(factors, runs)
     conclusion = concluded(sheet(x, 0.4 * x[:, seed % factors] + noise(runs, seed)))
-    advice = conclusion.next_runs()
-    if advice.add != "foldover":
-        assert advice.add or advice.repeat_all
+    advice, add = conclusion.questions(), own_step(conclusion).add
+    if add != "foldover":
+        assert add
         return
     both = np.vstack([x, folded(x, advice.foldover.factors)])
     for term, rival in advice.foldover.separated:
@@ -137,17 +138,17 @@ def test_only_a_run_that_is_probably_bad_is_in_the_headline():
 @pytest.mark.parametrize("why", [None, "Confirm"])
 def test_a_run_that_has_been_repeated_is_not_to_be_repeated(why):
     header, *runs = paper("box_meyer_outlier")
-    assert concluded([header, *runs]).next_runs().suspects_to_repeat == (12,)
+    assert concluded([header, *runs]).questions().suspects_to_repeat == (12,)
     again = [[*header, "Why"], *([*run, None] for run in runs), [*runs[12][:4], 50.6, why]]
-    advice = concluded(again if why else [row[:-1] for row in again]).next_runs()
+    advice = concluded(again if why else [row[:-1] for row in again]).questions()
     assert (advice.suspects_to_repeat, advice.suspects_repeated) == ((), (12,))
 
 
 def test_a_lost_run_that_has_been_made_since_is_not_to_be_made():
     header, *runs = paper("filtration")
     lost = [header, [*runs[0][:4], None], *runs[1:]]
-    assert concluded(lost).next_runs().missing_to_repeat == 0
-    assert concluded([*lost, runs[0], runs[1]]).next_runs().missing_to_repeat is None
+    assert concluded(lost).questions().missing_to_repeat == 0
+    assert concluded([*lost, runs[0], runs[1]]).questions().missing_to_repeat is None
 
 
 @pytest.mark.parametrize("has_order", [True, False])

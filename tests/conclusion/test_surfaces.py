@@ -6,11 +6,10 @@ import pytest
 from statsmodels.formula.api import ols
 from statsmodels.stats.anova import anova_lm
 
-from tests.conclusion.test_axial_and_ascent_runs import LEVELS, concluded, plane, table
+from tests.conclusion.test_axial_and_ascent_runs import LEVELS, ascent_runs, axial_runs, concluded, plane, table
 from tests.support import full
 from xl_twolevel import arguments, udfs
-from xl_twolevel.conclusion.next_runs.ascent_runs import ascent_runs
-from xl_twolevel.conclusion.next_runs.axial_runs import axial_runs
+from xl_twolevel.conclusion.next_runs.next_step import own_step
 from xl_twolevel.conclusion.options import Options
 from xl_twolevel.conclusion.steps import conclude
 from xl_twolevel.design.terms import Term
@@ -179,6 +178,6 @@ def test_squares_that_the_runs_cannot_fit_are_refused(x, model):
 )
 def test_the_best_step_of_a_path_is_found(truth, outcome, step):
     conclusion = read(completed(truth, ascent_runs))
-    path = conclusion.next_runs().path
-    assert (path.outcome, path.step, path.steps) == (outcome, step, 5)
+    path = own_step(conclusion).path
+    assert (path.outcome, path.best + 1, len(path.x)) == (outcome, step, 5)
     assert not conclusion.runs.bad and conclusion.shape() is None

@@ -155,7 +155,18 @@ def setup_cells(folder, origin=(0, 0), **changes):
 
 
 def test_the_set_up_sheet_becomes_a_run_sheet(tmp_path):
-    changes = {"A12": "Seed", "C12": 3, "D12": 1, "G7": 16, "G8": 2, "G9": 2, "G10": 1, "G13": "Yield (g, dry), Cost"}
+    changes = {
+        "A21": "Seed",
+        "C21": 3,
+        "D21": 1,
+        "I8": 16,
+        "I9": 2,
+        "I10": 2,
+        "I11": 1,
+        "A8": "Yield",
+        "B8": "g, dry",
+        "A9": "Cost",
+    }
     create_run_sheet(setup_cells(tmp_path, **changes), tmp_path / "r.xlsx")
     plan = read(load(tmp_path / "r.xlsx")).plan
     assert [(f.name, f.low, f.high) for f in plan.factors] == [
@@ -173,19 +184,19 @@ def test_the_set_up_sheet_becomes_a_run_sheet(tmp_path):
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"D8": None}, "Cell D8: Pressure has no high level"),
-        ({"A9": "pressure"}, "Cell A9: pressure is listed twice"),
-        ({"C7": "#REF!"}, "Cell C7: .*#REF!"),
-        ({"G7": 4}, "Cell G7: There is no design"),
-        ({"G8": "two"}, "Cell G8: Replicates"),
-        ({"G9": "BC, ABC"}, "Cell G9: .*main effect Temperature"),
-        ({"G10": 1.5}, "Cell G10: Centre points"),
-        ({"G11": "D=AX"}, "Cell G11: Cannot read"),
-        ({"G12": -1}, "Cell G12: The seed"),
-        ({"G13": "Y, Y"}, "Cell G13: Two responses"),
-        ({"F9": None}, "'Blocks' is gone"),
-        ({"X1": None}, "not a set-up sheet"),
-        ({"X1": "TwoLevel set-up sheet, format 4"}, "later TwoLevel"),
+        ({"D17": None}, "Cell D17: Pressure has no high level"),
+        ({"A18": "pressure"}, "Cell A18: pressure is listed twice"),
+        ({"C16": "#REF!"}, "Cell C16: .*#REF!"),
+        ({"I8": 4}, "Cell I8: There is no design"),
+        ({"I9": "two"}, "Cell I9: Replicates"),
+        ({"I10": "BC, ABC"}, "Cell I10: .*main effect Temperature"),
+        ({"I11": 1.5}, "Cell I11: Centre points"),
+        ({"I12": "D=AX"}, "Cell I12: Cannot read"),
+        ({"I13": -1}, "Cell I13: The seed"),
+        ({"A8": "Y", "A9": "Y"}, "Column A: Two responses"),
+        ({"H10": None}, "'Blocks' is gone"),
+        ({"Z1": None}, "not a set-up sheet"),
+        ({"Z1": "TwoLevel set-up sheet, format 5"}, "later TwoLevel"),
     ],
 )
 def test_set_up_faults_name_their_cell(tmp_path, changes, message):
@@ -198,18 +209,18 @@ def test_a_set_up_sheet_of_format_1_gives_the_same_runs(tmp_path):
     sheet = openpyxl.load_workbook(CASES / "formats" / "setup-1.xlsx").worksheets[0]
     sheet["G7"], sheet["G8"], sheet["E7"], sheet["F14"], sheet["G14"] = 8, 2, "yes", "Effect", "large"
     create_run_sheet(Cells(list(sheet.iter_rows(values_only=True))), tmp_path / "old.xlsx")
-    create_run_sheet(setup_cells(tmp_path, G7=8, G8=2), tmp_path / "new.xlsx")
+    create_run_sheet(setup_cells(tmp_path, I8=8, I9=2), tmp_path / "new.xlsx")
     assert load(tmp_path / "old.xlsx").rows == load(tmp_path / "new.xlsx").rows
     assert read(load(tmp_path / "old.xlsx")).plan.design.title == "2^(4-1) fraction, resolution IV, 2 replicates"
 
 
 def test_a_moved_set_up_sheet_is_still_read(tmp_path):
-    with pytest.raises(TwoLevelError, match="Cell H9"):
-        create_run_sheet(setup_cells(tmp_path, (2, 1), G7=5), tmp_path / "r.xlsx")
+    with pytest.raises(TwoLevelError, match="Cell J10"):
+        create_run_sheet(setup_cells(tmp_path, (2, 1), I8=5), tmp_path / "r.xlsx")
 
 
 def test_the_resolution_table(tmp_path):
-    rows = {row[5]: list(row[6:13]) for row in setup_cells(tmp_path).rows}
+    rows = {row[7]: list(row[8:15]) for row in setup_cells(tmp_path).rows}
     # Box, Hunter and Hunter (1978), table 12.15, for 2 to 8 factors.
     assert rows["Factors"] == [2, 3, 4, 5, 6, 7, 8]
     assert rows["8 runs"] == [None, "Full", "IV", "III", "III", "III", None]

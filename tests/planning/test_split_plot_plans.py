@@ -205,7 +205,7 @@ def test_listed_split_plots_have_tl_powers_power_and_no_replicate_to_spare(facto
 
 def test_the_set_up_sheet_plans_a_split_plot_and_gives_its_power(tmp_path):
     case = FROM_R["split_plots"][1]
-    changes = {"E7": "yes", "E8": "Yes", "G8": 2, "G14": 8, "G15": 3, "G16": 2, "G17": 0.5}
+    changes = {"E16": "yes", "E17": "Yes", "I9": 2, "I14": 8, "I15": 3, "I16": 2, "I17": 0.5}
     create_run_sheet(setup_cells(tmp_path, **changes), tmp_path / "r.xlsx")
     assert_split_plot(read(load(tmp_path / "r.xlsx")).plan, [0, 1])
     book = openpyxl.load_workbook(tmp_path / "r.xlsx")
@@ -218,12 +218,12 @@ def test_the_set_up_sheet_plans_a_split_plot_and_gives_its_power(tmp_path):
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"E8": "maybe"}, "Cell E8: type yes"),
-        ({"E12": "yes"}, "Cell A12: this factor has no name"),
+        ({"E17": "maybe"}, "Cell E17: type yes"),
+        ({"E21": "yes"}, "Cell A21: this factor has no name"),
         ({f"E{row}": "yes" for row in range(7, 11)}, "Column E: Every factor"),
-        ({"E7": "yes", "G14": 5}, "Cell G14: These 16 runs"),
-        ({"E7": "yes", "G10": 2}, "Cell G10: Centre points"),
-        ({"G15": 2, "G16": 1, "G17": 1}, "Cell G17: .*no factor is marked"),
+        ({"E16": "yes", "I14": 5}, "Cell I14: These 16 runs"),
+        ({"E16": "yes", "I11": 2}, "Cell I11: Centre points"),
+        ({"I15": 2, "I16": 1, "I17": 1}, "Cell I17: .*no factor is marked"),
     ],
 )
 def test_set_up_faults_name_their_cell(tmp_path, changes, message):

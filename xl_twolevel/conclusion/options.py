@@ -1,11 +1,20 @@
 """What the user can choose about a report."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
 
-from ..stats.model.optimum import Goal
-from .settings.response_goals import ResponseGoal
+from ..experiment.experiment import Experiment
+from ..experiment.goals import Goal, ResponseGoal
+
+
+class Overrides(NamedTuple):
+    """What Refit has chosen for one of several responses. Each stands in for the option of its name."""
+
+    model: str
+    transform: str
+    sigma: float | None
+    keep_suspect: bool
 
 
 @dataclass(frozen=True)
@@ -25,6 +34,15 @@ class Options:
     max_asked: bool = False  # the goal is max because the user said so
     goals: tuple[ResponseGoal, ...] = ()  # to be met together, in place of `goal`
     alone: bool = True  # False for a response whose own best settings are no advice, since others count too
+    overrides: Mapping[str, Overrides] = field(default_factory=dict)  # by response
+
+    def with_goal(self, goal: Goal) -> "Options":
+        """With a goal that the user gave."""
+        return replace(self, goal=goal, max_asked=goal == "max")
+
+    def for_response(self, experiment: Experiment) -> "Options":
+        """With the goal in its heading, unless these give one."""
+        return self.with_goal(experiment.goal.alone) if experiment.goal and not self.has_goal else self
 
     @property
     def has_goal(self) -> bool:

@@ -3,15 +3,18 @@
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from functools import cache
+from typing import Any
 
 import numpy as np
 
 from ..design.terms import columns
 from ..experiment.contrasts import parts_of
 from ..experiment.experiment import Experiment
+from ..experiment.goals import Goal
 from ..experiment.model_terms import ModelTerm, contrast_of
 from ..experiment.plot_structure import with_error_strata
 from ..experiment.shares import as_shares
+from ..reading.heading_words import wants_to_be_small
 from .attempts import attempt
 from .classical.second_opinions import SecondOpinions
 from .classical.significant_effects import main_effect_p_values, significant_effects
@@ -25,7 +28,7 @@ from .findings.response_posterior import Premises, ResponsePosterior, far_outsid
 from .findings.scale import ChosenScale, as_asked, choose_scale, premises_of
 from .models.model_checks import ModelCheck, ModelChecks, SpreadCheck, check_model, check_spread, unweighed_failures
 from .models.selection import Departure, Model, concluded_model, fit_model, names_the_conclusion, require_enough_results
-from .next_runs.next_step import NextRuns, plan_next_runs
+from .next_runs.open_questions import OpenQuestions, open_questions
 from .options import Options
 from .settings.recommendation import Recommendation, recommend
 from .settings.surface_shape import Shape, concluded_shape
@@ -49,9 +52,20 @@ class Conclusion(Findings):
     checks: Callable[[], ModelChecks]
     settings: Callable[[], Recommendation | str]
     shape: Callable[[], Shape | None]  # of the surface at the best settings, if there are axial runs
-    next_runs: Callable[[], NextRuns]
+    questions: Callable[[], OpenQuestions]
     terms_as_recorded: Callable[[], ChosenTerms]  # had no run been suspected
     second_opinions: SecondOpinions  # the published tests, for those who must cite them
+
+    @property
+    def may_want_less(self) -> bool:
+        """Whether it has no goal, and yet its name shows that the usual one, more, is wrong."""
+        plan = self.recorded
+        return self.options.alone and not self.options.has_goal and wants_to_be_small(plan.response, plan.counted)
+
+    def with_goal(self, goal: Goal) -> "Conclusion":
+        """The same findings, and the advice for another goal."""
+        options = self.options.with_goal(goal)
+        return replace(self, options=options, **_for_goal(self.recorded, self, options))
 
     def departure_of(self, other: Model) -> Departure:
         """How a model of every run of the same experiment differs from this one's."""
@@ -68,6 +82,7 @@ def conclude(experiment: Experiment, options: Options) -> Conclusion:
     """Weigh everything together, and then read off each part of the answer. No step overrules an earlier one."""
     if names_the_conclusion(options.model, experiment):
         options = replace(options, model="")
+    options = options.for_response(experiment)
     alpha, sigma = options.alpha, options.sigma
     as_read = as_asked(experiment, options)
     experiment = as_shares(as_asked(with_error_strata(experiment), options))
@@ -110,12 +125,6 @@ def conclude(experiment: Experiment, options: Options) -> Conclusion:
         posterior, runs, terms, sizes, model, bends(posterior, model, alpha), scatter, adjustments(posterior, model.fit)
     )
 
-    # 7. Settings: by the model's equation, and by all the plausible explanations for the factors that it lacks.
-    advice = cache(lambda: attempt(lambda: recommend(found, options.goal, alpha)))
-
-    # 8. Next runs: what any confirming runs showed, what to repeat, and what to add.
-    next_runs = cache(lambda: plan_next_runs(experiment, found, advice(), alpha))
-
     plain = _as_ordinary(experiment, model)
     return Conclusion(
         **vars(found),
@@ -127,12 +136,20 @@ def conclude(experiment: Experiment, options: Options) -> Conclusion:
         spread=spread,
         left_out_of_model=left_out,
         checks=cache(lambda: check_model(model, alpha)),
-        settings=advice,
-        shape=cache(lambda: concluded_shape(found, advice())),
-        next_runs=next_runs,
+        **_for_goal(experiment, found, options),
         terms_as_recorded=cache(lambda: _terms_trusting_all(recorded, premises, alpha)),
         second_opinions=SecondOpinions(plain, runs, alpha, sigma),
     )
+
+
+def _for_goal(experiment: Experiment, found: Findings, options: Options) -> dict[str, Any]:
+    """The parts of a conclusion that depend on the goal."""
+    # 7. Settings: by the model's equation, and by all the plausible explanations for the factors that it lacks.
+    advice = cache(lambda: attempt(lambda: recommend(found, options.goal, options.alpha)))
+
+    # 8. Open questions: what any confirming runs showed, and what more runs could settle.
+    questions = cache(lambda: open_questions(experiment, found, advice(), options.alpha))
+    return {"settings": advice, "shape": cache(lambda: concluded_shape(found, advice())), "questions": questions}
 
 
 def _by_textbook(posterior: ResponsePosterior, scaled: Experiment, alpha: float, sigma: float | None) -> Textbook:

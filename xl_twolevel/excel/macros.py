@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -94,11 +94,18 @@ def _next_runs(request: Request) -> None:
     from .. import arguments
     from ..conclusion.options import Options
     from ..planning.next_runs_sheet import write_next_runs
+    from ..report.refit import refit_request
+    from ..report.stored_table import holds_stored
 
     *typed, marks = request.answers
     kind, goal, response = (read_answer(grid, Locale.of_row(marks[0])) for grid in typed)
-    options = Options(arguments.text(response, "response"), goal=arguments.goal(goal))
-    write_next_runs(request.cells, request.path, options, kind)
+    cells, options = refit_request(request.cells) if holds_stored(request.cells) else (request.cells, Options())
+    if name := arguments.text(response, "response"):
+        own = next((each for each in options.goals if each.response.casefold() == name.casefold()), None)
+        options = replace(options.with_goal(own.alone) if own else options, response=name, goals=())
+    if arguments.values(goal):
+        options = replace(options.with_goal(arguments.goal(goal)), goals=())
+    write_next_runs(cells, request.path, options, kind, can_ask=True)
 
 
 def _template(request: Request) -> None:

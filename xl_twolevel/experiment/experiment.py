@@ -10,6 +10,7 @@ import numpy as np
 
 from ..design.arrays import Bools, Coded, Floats, Ints
 from ..errors import TwoLevelError
+from .goals import ResponseGoal
 from .plan import Plan
 from .transform import Transform
 from .trials import Trial
@@ -37,6 +38,8 @@ class Experiment(Plan):
     measured: Floats | None = None  # observations by covariates
     stands_for: StandIn | None = None  # what y is a plain version of, for the classical methods
     outer_array: bool = False  # the last factor is noise, and its levels are columns of the table
+    goal: ResponseGoal | None = None  # as its heading gives it
+    earlier: Experiment | None = None  # the same response in the region that the study left for this one
 
     @classmethod
     def of(cls, plan: Plan, y: Floats, response: str = "Y", bounds: tuple[float, float] | None = None) -> Experiment:
@@ -106,7 +109,7 @@ class Experiment(Plan):
             at = int(np.argmin(allowed))
             needed = f"responses between 0 and {transform.top:g}" if transform.top else "positive responses"
             raise TwoLevelError(
-                f"{label[:80]} needs {needed}, and run {self.runs[at]} is {self.y[at]:g}. "
+                f"{label[:80]} needs {needed}, and run {self.called(self.runs[at])} is {self.y[at]:g}. "
                 "Leave the response as it is, or add a constant to it in a new column."
             )
         scaled = self.with_y(transform.forward(self.y), label)

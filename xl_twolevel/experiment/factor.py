@@ -1,9 +1,10 @@
 """A factor: its name and its levels as the user wrote them."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 Level = float | str
+NO_LIMITS = (-math.inf, math.inf)
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,7 @@ class Factor:
     high: Level
     labels: tuple[Level, ...] = ()
     noise: bool = False  # it is set in the experiment, but not in production
+    limits: tuple[float, float] = field(default=NO_LIMITS, compare=False)  # how far a quantity may safely go
 
     @classmethod
     def category(cls, name: str, labels: tuple[Level, ...]) -> "Factor":
@@ -31,6 +33,14 @@ class Factor:
         if self.labels or isinstance(self.low, str) or isinstance(self.high, str):
             return None
         return (self.low + self.high) / 2, (self.high - self.low) / 2
+
+    @property
+    def coded_limits(self) -> tuple[float, float]:
+        """The least and the most that its coded setting may be."""
+        if self.span is None:
+            return NO_LIMITS
+        least, most = sorted((limit - self.span[0]) / self.span[1] for limit in self.limits)
+        return min(round(least, 10), -1.0), max(round(most, 10), 1.0)
 
     @property
     def codes(self) -> tuple[int, ...]:

@@ -16,7 +16,8 @@ from ..design.multilevel import multilevel_title
 from ..design.recognise import Design, recognise
 from ..errors import fault
 from ..text import with_article
-from .factor import Factor
+from .factor import Factor, Level
+from .trials import Stage
 
 _FEWEST_CORNERS = 4
 
@@ -55,6 +56,12 @@ class Plan:
     extra_corner: Bools | None = None  # added to a whole design, whose balance it would spoil; only models use it
     sheet_rows: Ints | None = None  # each one's row on the sheet or in the file, if known; 0 for an absent run
     on_grid: bool = False  # quantities were planned at more than two levels, and their extremes are -1 and +1
+    on_path: Bools | None = None  # added as a step of an ascent, however near to the levels it lies
+    stages: tuple[Stage, ...] = ()  # the blocks that were added to this design, in the order of making
+    held: tuple[tuple[str, Level], ...] = ()  # the factors of earlier designs that this one keeps at one setting
+    is_recentred: bool = False  # the table has earlier designs, in other regions
+    run_numbers: tuple[int, ...] = ()  # the RunOrder of each data row, if the table has one
+    table_rows: tuple[int, ...] = ()  # the row of each on the sheet, if that is known and some runs were added
     known_design: Design | None = field(default=None, repr=False)  # saves recognising it again
 
     @staticmethod
@@ -74,6 +81,22 @@ class Plan:
     def names(self) -> list[str]:
         """The factors' names."""
         return [factor.name for factor in self.factors]
+
+    def called(self, run: int) -> int:
+        """The number by which the user knows a data row: its RunOrder, if there is one.
+
+        Absent runs are numbered on from the last, but a single one takes the number that the table lacks.
+        """
+        numbers = self.run_numbers
+        if not numbers or run <= len(numbers):
+            return numbers[run - 1] if numbers else int(run)
+        if self.absent.sum() == 1 and max(numbers) == len(numbers) + 1 and min(numbers) > 0:
+            return min(set(range(1, max(numbers))).difference(numbers))
+        return max(numbers) + int(run) - len(numbers)
+
+    def numbers_of(self, which: Bools | Ints | list[int]) -> list[int]:
+        """The same for some observations."""
+        return [self.called(run) for run in self.runs[which].tolist()]
 
     @cached_property
     def categories(self) -> list[int]:
@@ -101,6 +124,8 @@ class Plan:
         exact = np.asarray((np.abs(self.on_axes) == 1).all(axis=1))
         if self.extra_corner is not None:
             exact &= ~self.extra_corner
+        if self.on_path is not None:
+            exact &= ~self.on_path
         return exact if self.near_corner is None else exact | self.near_corner
 
     @cached_property
@@ -112,12 +137,12 @@ class Plan:
     def kinds(self) -> Ints:
         """The `RunKind` of each observation."""
         kinds = np.where(self.factorial, RunKind.CORNER, RunKind.OTHER)
-        x = self.on_axes
-        ever_half_way = (x == 0).any(axis=0)
+        x, free = self.on_axes, np.ones(len(self.x), bool) if self.on_path is None else ~self.on_path
+        ever_half_way = (x[free] == 0).any(axis=0)
         if self.on_grid:
-            kinds[~self.factorial & (np.abs(x) <= 1).all(axis=1)] = RunKind.GRID
+            kinds[free & ~self.factorial & (np.abs(x) <= 1).all(axis=1)] = RunKind.GRID
         elif ever_half_way.any():
-            rest_at_levels = (np.abs(x[:, ~ever_half_way]) == 1).all(axis=1)
+            rest_at_levels = free & (np.abs(x[:, ~ever_half_way]) == 1).all(axis=1)
             away_from_centre = (x[:, ever_half_way] != 0).sum(axis=1)
             kinds[rest_at_levels & (away_from_centre == 0)] = RunKind.CENTRE
             if ever_half_way.sum() > 1:

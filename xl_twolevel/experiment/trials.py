@@ -8,7 +8,14 @@ import numpy as np
 from ..design.arrays import Coded, Floats, Ints
 from .factor import Factor
 
-Kind = Literal["axial", "ascent", "separate", "confirm"]  # why runs were added
+Kind = Literal["axial", "ascent", "separate", "confirm", "recentre", "repeat"]  # why runs were added
+
+
+class Stage(NamedTuple):
+    """The runs that were added for one reason at one time."""
+
+    kind: Kind
+    runs: tuple[int, ...]  # data rows, from 1, with or without a result
 
 
 class Trial(NamedTuple):
@@ -31,3 +38,8 @@ def mean_settings(factors: Sequence[Factor], x: Coded) -> Floats:
     """Of some runs. A category that varies among them is at 0, the average of its labels."""
     varies = np.ptp(x, axis=0) > 0
     return np.where(varies, np.where([bool(factor.labels) for factor in factors], 0.0, x.mean(axis=0)), x[0])
+
+
+def is_made(runs: int, without_result: int) -> bool:
+    """Whether a block lacks so few results that those runs may be taken to have failed, and not to be still to come."""
+    return without_result < runs and without_result <= max(runs // 5, runs > 2)

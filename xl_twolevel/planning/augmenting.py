@@ -2,118 +2,203 @@
 
 import re
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from .. import arguments
+from ..conclusion.attempts import attempt
 from ..conclusion.next_runs.added_runs import AddedRuns
+from ..conclusion.next_runs.aim import Aim, aim_of
 from ..conclusion.next_runs.ascent_runs import ascent_runs
 from ..conclusion.next_runs.axial_runs import axial_runs
-from ..conclusion.next_runs.confirming_runs import confirming_runs
+from ..conclusion.next_runs.confirming_runs import checking_runs, confirming_runs
+from ..conclusion.next_runs.next_step import NextStep, next_step
+from ..conclusion.next_runs.recentred_runs import recentred_runs
+from ..conclusion.next_runs.repeated_runs import repeated_runs
 from ..conclusion.next_runs.separating_runs import separating_runs
 from ..conclusion.options import Options
-from ..conclusion.steps import Conclusion, conclude
 from ..design.aliases import CELL_LIMIT
-from ..design.arrays import Coded
-from ..errors import TwoLevelError
+from ..errors import TwoLevelError, fault
 from ..experiment.shares import typical_tested
 from ..reading.added_rows import WHY
 from ..reading.additions import next_block
-from ..reading.reader import read
+from ..reading.grid import as_cells
 from ..reading.reading import Reading
 from ..reading.role_names import Role
+from ..study import Study, study, with_goals
 from ..tables.table import Table, Value, clip
-from ..text import sentences, short
-from ..wording.notes.added_reasons import confirming_reasons, separating_reasons
+from ..text import sentences, short, some
+from ..wording.notes.added_reasons import confirming_reasons, goal_warning, repeated_reasons, separating_reasons
 from ..wording.notes.ascent_reasons import ascent_reasons
 from ..wording.notes.axial_reasons import axial_reasons
-from ..wording.notes.common_notes import runs_text
+from ..wording.notes.common_notes import run_name, runs_text
+from ..wording.notes.recentred_reasons import recentred_reasons
+from .folding import reversed_factors, what_it_frees
 from .schedule import settings
 
-KINDS = ("axial", "faces", "ascent", "separate", "confirm")
-_KINDS_TEXT = '"axial", "faces", "ascent", "separate" or "confirm"'
+KINDS = ("axial", "faces", "ascent", "recentre", "separate", "foldover", "repeat", "confirm")
 
 
 @dataclass(frozen=True, eq=False)
 class NewBlock:
     """Runs to add, ready to be written."""
 
-    settings: list[list[Value]]  # runs by factors, in natural units
+    settings: list[list[Value]]  # runs by the factors of the latest design, in natural units
     reasons: list[str]
-    label: int
+    labels: list[int | str]  # the block of each run
     plots: list[int] | None  # in a split plot, the whole plot of each run
 
 
 def read_kind(kind: Any) -> str:
     """One of `KINDS`."""
-    word = arguments.text(kind, "kind").lower()
+    typed = arguments.text(kind, "kind").lower()
+    word = re.sub("[ -]", "", typed).replace("center", "centre")
     if word not in KINDS:
-        given = f", not '{short(word)}'" if word else ""
-        raise TwoLevelError(f"The kind of runs must be {_KINDS_TEXT}{given}. The Summary says which fits.")
+        given = f", not '{short(typed)}'" if typed else ""
+        kinds = some([f'"{kind}"' for kind in KINDS], len(KINDS), "or")
+        raise TwoLevelError(f"The kind of runs must be {kinds}{given}. The Summary says which fits.")
     return word
 
 
-def new_block(reading: Reading, conclusion: Conclusion, kind: str, runs: Any) -> NewBlock:
-    """The runs of one of `KINDS`, for the table that was read and concluded on."""
-    added, reasons = _planned(conclusion, kind, arguments.whole(runs, "runs", 1, 1000))
-    plan = conclusion.recorded
+def step_to_plan(result: Study, *, is_named: bool) -> NextStep:
+    """The study's next step. Runs whose kind `is_named` need goals or one response, whatever it is."""
+    if result.step and (result.compromise or not result.is_joint or (result.step.add and not is_named)):
+        return result.step
+    if not result.is_joint or result.compromise:
+        return next_step(aim_of(result.without_copies[0]))  # which says why there are no settings
+    if result.step and result.step.awaited and not is_named:
+        return result.step
+    names = [short(each.recorded.response, 22) for each in result.without_copies]
+    raise fault(
+        f"There are {len(names)} responses: {some(names, 4)}. Give each a goal, as in {names[0]} [goal=max], or say "
+        "which one to go by, as the response argument."
+    )
+
+
+def new_block(reading: Reading, step: NextStep, kind: str, runs: Any) -> NewBlock:
+    """The runs of one of `KINDS`, for the table that was read."""
+    added, reasons = _planned(step, kind, arguments.whole(runs, "runs", 1, 1000))
+    plan = step.aim.plan
     if plan.missing.any():
         reasons[0] = sentences(reasons[0], f"Planned without the missing {runs_text(plan, plan.missing)}.")
-    plots = None
-    if plan.whole_plots is not None:  # the range for confirming runs is for one setting up
-        plots = [0 if kind == "confirm" else run for run in range(len(added.x))]
-    # Where a row is one part, each new run takes as many rows as an earlier one did.
-    rows = np.arange(len(added.x)).repeat(int(typical_tested(plan)) if conclusion.as_read.y.size > plan.y.size else 1)
+    plots = added.plots
+    if plots is None and plan.whole_plots is not None:  # the range for confirming runs is for one setting up
+        plots = np.zeros(len(added.x), int) if added.kind == "confirm" else np.arange(len(added.x))
+    rows = np.arange(len(added.x)).repeat(_rows_a_run(step.aim))
     own_reasons = [reasons[0].partition(". ")[0].removesuffix(".") + ".", *reasons[1:]]  # without the block's
     reasons = [reasons[0], *(own_reasons[run] for run in rows[1:])]
-    return block_after(reading, added.x[rows], reasons, plots and [plots[run] for run in rows])
+    blocks, plots = (None if units is None else units[rows] for units in (added.blocks, plots))
+    return block_after(reading, AddedRuns(added.kind, added.x[rows], blocks=blocks, plots=plots), reasons)
 
 
-def block_after(reading: Reading, x: Coded, reasons: list[str], plots: list[int] | None) -> NewBlock:
-    """Runs at coded settings, with their block and any whole plots, counted from 0, numbered on from the table's."""
+def _rows_a_run(aim: Aim) -> int:
+    """Where a row is one part, each new run takes as many rows as an earlier one did."""
+    return int(typical_tested(aim.plan)) if aim.lead.as_read.y.size > aim.plan.y.size else 1
+
+
+def with_repeats(block: NewBlock, reading: Reading, step: NextStep) -> NewBlock:
+    """After the bad and missing runs that the Summary says to repeat, each in the block of the run that it repeats."""
+    repeats: dict[int, tuple[list[Value], str, int | str]] = {}
+    for conclusion in step.aim.conclusions:
+        plan = conclusion.recorded
+        for run in step.worth_repeating(conclusion):
+            x, cause = (
+                plan.aimed[[run], : len(reading.plan.factors)],
+                "is missing" if plan.missing[run] else "looks bad",
+            )
+            row = [column[0] for column in settings(reading.plan.factors, x)]
+            label = _block_of(reading, int(plan.runs[run]))
+            repeats[int(plan.runs[run])] = row, f"Repeated run: {run_name(plan, run)} {cause}.", label
+    if not repeats:
+        return block
+    rows, reasons, labels = map(list, zip(*[*repeats.values()] * _rows_a_run(step.aim), strict=True))
+    plots = block.plots and [*range(max(block.plots) + 1, max(block.plots) + 1 + len(rows)), *block.plots]
+    return NewBlock([*rows, *block.settings], [*reasons, *block.reasons], [*labels, *block.labels], plots)
+
+
+def _block_of(reading: Reading, run: int) -> int | str:
+    plan, source = reading.plan, reading.source
+    if plan.blocks is not None:
+        label = plan.block_labels[plan.blocks[plan.runs.tolist().index(run)]]
+    else:  # the design's one block; that of a recentred design is among the added rows
+        row = source.rows[int(plan.runs[0]) - 1]
+        label = source.added[row][1] if row in source.added else source.block_labels[0]
+    return int(label) if label.isdecimal() else label
+
+
+def block_after(reading: Reading, added: AddedRuns, reasons: list[str]) -> NewBlock:
+    """These runs, with their blocks and any whole plots numbered on from the table's."""
     factors = reading.plan.factors  # without the noise factor of an outer array
-    rows = [list(row) for row in zip(*settings(factors, x[:, : len(factors)]), strict=True)]
-    if plots is None or reading.plan.whole_plots is None:  # the table's blocks may be its whole plots
-        numbers = None
-    else:
-        first = _last_plot(reading) + 1
-        numbers = [first + plot for plot in plots]
-    return NewBlock(rows, reasons, next_block(list(reading.source.block_labels)), numbers)
+    rows = [list(row) for row in zip(*settings(factors, added.x[:, : len(factors)]), strict=True)]
+    first = next_block(list(reading.source.block_labels))
+    labels = first + (np.zeros(len(rows), int) if added.blocks is None else added.blocks)
+    if added.plots is None or reading.plan.whole_plots is None:  # the table's blocks may be its whole plots
+        return NewBlock(rows, reasons, labels.tolist(), None)
+    return NewBlock(rows, reasons, labels.tolist(), (_last_plot(reading) + 1 + added.plots).tolist())
 
 
-def read_and_conclude(cells: Any, options: Options) -> tuple[Reading, Conclusion]:
-    """For the one response that the options name, or the only one."""
-    experiment = arguments.experiment(cells, options.response, **options.reading)
-    response = (experiment.untransformed or experiment.response) if options.response else None
-    return read(cells, response=response, **options.reading), conclude(experiment, options)
-
-
-def augment_table(cells: Any, options: Options, kind: Any, runs: Any) -> Table:
+def augment_table(cells: Any, options: Options, kind: Any, runs: Any, goals: Any = None) -> Table:
     """The factors, Block and Why; in a split plot, WholePlot too."""
-    word = read_kind(kind)
-    reading, conclusion = read_and_conclude(cells, options)
-    block = new_block(reading, conclusion, word, runs)
-    header = [*reading.plan.names, "Block", WHY]
-    rows = [[*row, block.label, why] for row, why in zip(block.settings, _fitted(block.reasons), strict=True)]
-    if block.plots:
-        header.append("WholePlot")
-        rows = [[*row, plot] for row, plot in zip(rows, block.plots, strict=True)]
-    return Table.of_rows(header, rows)
+    word, cells = read_kind(kind), as_cells(cells)
+    result = study(cells, with_goals(options, cells, goals))
+    reading, step = result.reading, step_to_plan(result, is_named=True)
+    block = new_block(reading, step, word, runs)
+    reasons = [sentences(block.reasons[0], goal_warning(step.aim, word)), *block.reasons[1:]]
+    columns: list[tuple[str, Any]] = list(zip(reading.plan.names, zip(*block.settings, strict=True), strict=True))
+    if held := [(name, [level] * len(reasons)) for name, level in reading.plan.held]:  # back in the table's order
+        places = np.argsort([index or 0 for index in (*reading.source.factors, *reading.source.held)])
+        columns = [[*columns, *held][place] for place in places]
+    columns += [
+        ("Block", block.labels),
+        (WHY, _fitted(reasons)),
+        *([("WholePlot", block.plots)] if block.plots else []),
+    ]
+    header, values = zip(*columns, strict=True)
+    return Table.of_rows(header, zip(*values, strict=True))
 
 
-def _planned(conclusion: Conclusion, kind: str, runs: int | None) -> tuple[AddedRuns, list[str]]:
-    if kind == "confirm":
-        confirming = confirming_runs(conclusion, runs)
-        return confirming, confirming_reasons(conclusion, confirming)
+def _planned(step: NextStep, kind: str, runs: int | None) -> tuple[AddedRuns, list[str]]:
+    aim, doubter = step.aim, step.doubter or step.aim.lead
+    if kind == "confirm" or (kind == "repeat" and step.tried and step.ending != "confirmed"):
+        confirming = confirming_runs(aim, runs) if kind == "confirm" else checking_runs(aim, runs)
+        return confirming, confirming_reasons(aim, confirming)
     if kind == "separate":
-        separating = separating_runs(conclusion, runs)
-        return separating, separating_reasons(conclusion, separating)
+        in_doubt = (each for each in aim.conclusions if any(term.rivals for term in each.terms.named))
+        doubter = step.doubter or next(in_doubt, aim.lead)
+        separating = separating_runs(doubter, runs)
+        return separating, separating_reasons(doubter, separating)
     if kind == "ascent":
-        path = ascent_runs(conclusion, runs)
-        return path, ascent_reasons(conclusion, path)
-    axial = axial_runs(conclusion, runs, on_faces=kind == "faces")
-    return axial, axial_reasons(conclusion, axial)
+        path = ascent_runs(aim, step.path, runs)
+        return path, ascent_reasons(aim, path)
+    if kind == "recentre":
+        design = recentred_runs(aim, step.path, runs, narrower=bool(step.rechecked))
+        return design, recentred_reasons(aim, design)
+    if kind in ("axial", "faces"):
+        axial = axial_runs(aim, runs, on_faces=kind == "faces")
+        return axial, axial_reasons(aim.lead, axial)
+    plan, factors, frees = aim.plan, [], []
+    if kind == "foldover":
+        advice = doubter.questions().foldover
+        factors = list(advice.factors) if advice else _most_freeing(step)
+        frees = what_it_frees(plan, factors)[:2]
+    again = repeated_runs(plan, factors, aim)
+    if runs is not None and runs != len(again.x):
+        what = "A fold-over" if factors else "To repeat the design"
+        raise TwoLevelError(f"{what} takes {len(again.x)} runs. Leave the number out, or name the kind: separate.")
+    reasons = repeated_reasons(again)
+    return again, [sentences(reasons[0], *frees), *reasons[1:]]
+
+
+def _most_freeing(step: NextStep) -> list[int]:
+    """Every factor; or, where that would only repeat the runs, the one that matters most."""
+    plan = step.aim.plan
+    largest = sorted(step.aim.lead.sizes.effects.items(), key=lambda pair: -abs(pair[1]))
+    for factors in (None, *(plan.names[factor] for term, _ in largest for factor in term)):
+        if not isinstance(chosen := attempt(partial(reversed_factors, plan, factors)), str):
+            return chosen
+    return reversed_factors(plan, "complement" if plan.fraction else None)
 
 
 def _last_plot(reading: Reading) -> int:

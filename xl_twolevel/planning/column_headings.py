@@ -8,8 +8,10 @@ from ..design.arrays import Ints
 from ..design.making import RequestError
 from ..errors import TwoLevelError
 from ..experiment.factor import Factor
+from ..experiment.goals import ResponseGoal
+from ..reading.columns.marked_values import goal_marks, range_text
 from ..reading.heading_words import Says
-from ..reading.layout.headers import heading, repeat, without_role
+from ..reading.layout.headers import Marks, heading, repeat, replace_marks, without_role
 from ..reading.reader import read
 from ..reading.reading import Reading
 from ..reading.role_names import Role
@@ -31,6 +33,11 @@ def with_role(text: str, role: Role) -> str:
     return f"{without_role(text)} [role={role}]".strip()
 
 
+def with_goal(text: str, goal: ResponseGoal) -> str:
+    """A response's heading with this goal, in place of any other."""
+    return replace_marks(text, goal_marks(goal)._replace(bounds=heading(text).marks.bounds))
+
+
 def checked_headings(
     factors: Sequence[Factor],
     x: Ints,
@@ -43,13 +50,17 @@ def checked_headings(
 
     `beside` names the further columns that the sheet will have.
     """
-    _check_distinct([*(() if hard is None else PLOT_COLUMNS), *(factor.name for factor in factors)], responses, beside)
+    names = [*(() if hard is None else PLOT_COLUMNS), *(factor.name for factor in factors)]
+    _check_distinct(names, [replace_marks(text, Marks()) for text in responses], beside)
     headings = _readable_headings(factors, x, rows, responses, () if hard is None else PLOT_COLUMNS)
     for at in hard or ():
         name = factors[at].name
         headings[at] = f"{name} [hard]{headings[at].removeprefix(name)}"
     for at in (at for at, factor in enumerate(factors) if factor.noise):
         headings[at] = with_role(headings[at], Role.NOISE_FACTOR)
+    for at, factor in enumerate(factors):
+        if limits := range_text(*factor.limits):
+            headings[at] = replace_marks(headings[at], Marks(limits=limits))
     return headings
 
 
@@ -114,7 +125,9 @@ def _misread(
             *([*row, *values] for row, values in zip(rows, results, strict=True)),
         ]
     )
-    for name in responses:
+    for name in (replace_marks(text, Marks()) for text in responses):
+        if isinstance(fault := filled.outcomes.get(name), TwoLevelError):
+            raise RequestError("responses", clip(str(fault), 230))
         if name not in filled.outcomes and not repeat(name):
             raise RequestError("responses", f"A column called {name[:80]} would not be read as a response. Rename it.")
     taken = {

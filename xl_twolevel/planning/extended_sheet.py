@@ -2,6 +2,7 @@
 
 import math
 import textwrap
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -9,16 +10,17 @@ import numpy as np
 
 from ..design.making import DEFAULT_SEED, run_order
 from ..errors import TwoLevelError
+from ..experiment.goals import ResponseGoal
 from ..reading.added_rows import WHY, short_reason
 from ..reading.reading import Reading
 from ..reading.role_names import Role
 from ..reading.source_table import SourceTable
 from ..reading.values import shown
 from ..tables.table import Table, Value
-from ..text import counted, plural
+from ..text import counted, listed, plural
 from ..workbook.book import writing
 from .augmenting import NewBlock
-from .column_headings import marked, with_role
+from .column_headings import marked, with_goal, with_role
 from .schedule import settings
 from .schedule_workbook import add_table_of_runs
 
@@ -27,24 +29,38 @@ _NOTE_LETTERS = 105
 
 
 def write_extended(
-    path: str | Path, reading: Reading, block: NewBlock, remarks: list[str], *, shuffled: bool
+    path: str | Path,
+    reading: Reading,
+    block: NewBlock,
+    remarks: list[str],
+    *,
+    shuffled: int,
+    goals: Sequence[ResponseGoal] = (),
 ) -> list[str]:
-    """Write the sheet, and return the lines that stand above its table."""
+    """Write the sheet, and return the lines that stand above its table.
+
+    The last `shuffled` runs are put in random order within their blocks. The `goals` go into the headings.
+    """
     count = len(block.reasons)
-    order = list(range(count))
+    order, kept = list(range(count)), count - shuffled
     if shuffled:
-        plots = None if block.plots is None else np.array(block.plots) - min(block.plots)
-        order = run_order(np.zeros(count, int), DEFAULT_SEED + len(reading.source.rows), plots).tolist()
-    new = f"The last {counted(count, 'run')} {plural(count, 'is', 'are')} new: block {block.label}."
-    lines = [f"{new} The results so far are copied here.", *filter(None, remarks)]
-    table, responses = _extended(reading, block, order)
+        plots = None if block.plots is None else np.array(block.plots[kept:]) - min(block.plots[kept:])
+        blocks = np.unique(block.labels[kept:], return_inverse=True)[1]
+        order[kept:] = (kept + run_order(blocks, DEFAULT_SEED + len(reading.source.rows), plots)).tolist()
+    labels = [str(label) for label in dict.fromkeys(block.labels) if str(label) not in reading.source.block_labels]
+    new = f"The last {counted(count, 'run')} {plural(count, 'is', 'are')} new"
+    lines = [f"{new}: {plural(len(labels), 'block')} {listed(labels)}. The results so far are copied here."]
+    lines += filter(None, remarks)
+    table, responses = _extended(reading, block, order, goals)
     notes = [piece for line in lines for piece in textwrap.wrap(line, _NOTE_LETTERS)]
     with writing(path) as book:
         add_table_of_runs(book, table, responses, notes, len(table.rows) - count, resets=block.plots is not None)
     return lines
 
 
-def _extended(reading: Reading, block: NewBlock, order: list[int]) -> tuple[Table, list[str]]:
+def _extended(
+    reading: Reading, block: NewBlock, order: list[int], goals: Sequence[ResponseGoal]
+) -> tuple[Table, list[str]]:
     """Every column of the user's table with the new runs under it, and the headings of those that take results."""
     source, count = reading.source, len(order)
     blank: list[Value] = [""] * count
@@ -60,6 +76,11 @@ def _extended(reading: Reading, block: NewBlock, order: list[int]) -> tuple[Tabl
             before.append((marked(reading.plan.factors[place]), _implied_settings(reading, place) + new))
         else:
             fill(index, new)
+    for index, level in source.held.items():
+        fill(index, [level] * count)
+    for goal in goals:
+        for index in source.columns_of.get(goal.response, ()):
+            columns[index] = with_goal(columns[index][0], goal), columns[index][1]
     for role in (Role.STANDARD_ORDER, Role.RUN_ORDER, Role.RUN_NUMBER):
         if (index := source.special.get(role)) is not None:
             numbers = [value for value in columns[index][1] if isinstance(value, float | int)]
@@ -74,14 +95,16 @@ def _extended(reading: Reading, block: NewBlock, order: list[int]) -> tuple[Tabl
         if role is Role.TRIALS and numbers:
             fill(index, [round(float(np.median(numbers)))] * count)
 
-    blocks = _earlier_blocks(source) + [block.label] * count
+    blocks = _earlier_blocks(source) + [block.labels[run] for run in order]
     if (index := source.special.get(Role.BLOCK)) is None:
         before.insert(0, ("Block", blocks))
     else:
         columns[index][1][:] = blocks
     why = (WHY, _earlier_reasons(source) + [block.reasons[run] for run in order])
 
-    first_factor = min((index for index in source.factors if index is not None), default=min(source.responses))
+    first_factor = min(
+        (index for index in (*source.factors, *source.held) if index is not None), default=min(source.responses)
+    )
     left = [column for index, column in columns.items() if index < first_factor]
     right = [column for index, column in columns.items() if index >= first_factor]
     headings, values = zip(*left, *before, *right, why, strict=True)

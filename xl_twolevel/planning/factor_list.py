@@ -12,8 +12,10 @@ from ..arguments import cell_text, grid, lines, whole
 from ..design.making import MOST_FACTORS
 from ..design.terms import factor_letters, parse_terms
 from ..errors import TwoLevelError
-from ..experiment.factor import Factor, Level
-from ..reading.layout.headers import HARD_MARK, is_unit, without_unit
+from ..experiment.factor import NO_LIMITS, Factor, Level
+from ..reading.columns.marked_values import typed_range
+from ..reading.layout.headers import HARD_MARK, Marks, heading, is_unit, replace_marks, without_unit
+from ..text import level_text
 
 _LONGEST = 80  # so that a name, its unit and a level fit one header cell
 _FIELDS = ("name", "low", "high", "unit")
@@ -24,6 +26,8 @@ _HEADINGS = {
     "unit": r"units?",
     "hard": r"hard([- ]to[- ]change)?\??",
     "noise": r"noise( factor)?\??",
+    "least": r"never below",
+    "most": r"never above",
 }
 _NOISE_MARK = re.compile(r"\[\s*(role\s*=\s*)?noise(\s*factor)?\s*\]", re.IGNORECASE)
 _YES, _NO = ("yes", "y", "x", "true", "1"), ("", "no", "n", "easy", "control", "false", "0")
@@ -157,7 +161,7 @@ def _factor(row: Sequence[Any], columns: dict[str, int], at: int, place: Place) 
         marked.append(answer not in _NO or bool(mark.search(name)))
         name = " ".join(mark.sub(" ", name).split())
     hard, noise = marked
-    if not any((name, low, high, unit, hard, noise)):
+    if not any((name, low, high, unit, hard, noise, texts["least"], texts["most"])):
         return None
     if not name:
         raise TwoLevelError(f"{place(at, columns['name'])}: this factor has no name. Name it, or clear its row.")
@@ -168,9 +172,34 @@ def _factor(row: Sequence[Any], columns: dict[str, int], at: int, place: Place) 
     levels = (_level(low), _level(high)) if low else (-1.0, 1.0)
     if low and (levels[0] == levels[1] or low.casefold() == high.casefold()):
         raise TwoLevelError(f"{place(at, columns['high'])}: both levels of {name} are {high}. Make them differ.")
-    if unit and not name.endswith(f"({unit})"):
-        return _Entry(Factor(f"{name} ({unit})", *levels, noise=noise), name, hard)
-    return _Entry(Factor(name, *levels, noise=noise), name, hard)
+    limits = _limits(name, levels, texts, lambda field: place(at, columns.get(field, columns["name"])))
+    name = replace_marks(name, Marks())
+    full_name = f"{name} ({unit})" if unit and not name.endswith(f"({unit})") else name
+    return _Entry(Factor(full_name, *levels, noise=noise, limits=limits), name, hard)
+
+
+def _limits(
+    name: str, levels: tuple[Level, Level], texts: dict[str, str], cell: Callable[[str], str]
+) -> tuple[float, float]:
+    """How far a factor may go: by its two cells, or by a mark in its name such as [limits=140..210]."""
+    said = heading(name)
+    marked = NO_LIMITS if said.marks.limits is None else typed_range(said.marks.limits)
+    if marked is None:
+        raise TwoLevelError(f"{cell('name')}: write the limits of {said.name} as in [limits=140..210].")
+    ends = []
+    for field, end, side in zip(("least", "most"), marked, (-1, 1), strict=True):
+        limit, where = _level(texts[field]) if texts[field] else end, cell(field if texts[field] else "name")
+        if isinstance(limit, str):
+            raise TwoLevelError(f"{where}: type a number alone as the limit of {said.name}, or clear the cell.")
+        if math.isfinite(limit) and any(isinstance(level, str) for level in levels):
+            raise TwoLevelError(f"{where}: the levels of {said.name} are words, so it can have no limit. Clear it.")
+        if math.isfinite(limit) and (beyond := [level for level in levels if side * (float(level) - limit) > 0]):
+            raise TwoLevelError(
+                f"{where}: the level {level_text(beyond[0])} of {said.name} is beyond its limit, {level_text(limit)}. "
+                "Change one of them."
+            )
+        ends.append(limit)
+    return ends[0], ends[1]
 
 
 def _with_unit_apart(low: str, high: str, unit: str) -> tuple[str, str, str]:

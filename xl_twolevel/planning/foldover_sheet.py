@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..arguments import cell_text
+from ..conclusion.next_runs.repeated_runs import repeated_runs
 from ..design.arrays import Ints
 from ..design.foldover import folded
 from ..design.making import DEFAULT_SEED, run_order
@@ -20,6 +21,7 @@ from ..reading.heading_words import Says
 from ..reading.layout.headers import heading
 from ..reading.reader import read
 from ..reading.reading import Reading
+from ..wording.notes.added_reasons import repeated_reasons
 from .augmenting import block_after
 from .extended_sheet import write_extended
 from .folding import mirrored, new_blocks, new_plots, reversed_factors, what_it_frees
@@ -70,21 +72,17 @@ def write_foldover(cells: Cells, path: str | Path, factors: Any = None, how: Map
 
 def _holds_more_than_numbers(reading: Reading) -> bool:
     responses = (each for each in reading.outcomes.values() if isinstance(each, Experiment))
-    return any(
+    return any(any(heading(text).marks) for text in reading.source.headings.values()) or any(
         each.tested is not None or each.censored is not None or each.covariates or each.outer_array
         for each in responses
     )
 
 
 def _fold_by_copying(path: str | Path, reading: Reading, chosen: list[int]) -> None:
-    """The table is copied as it stands, so that added runs keep their reasons, and results their limits and totals."""
-    plan = reading.plan
-    again = np.flatnonzero(plan.factorial)
-    again = again[np.unique(plan.runs[again], return_index=True)[1]]  # replicates side by side share a row
-    plots = None if plan.whole_plots is None else as_first_seen(plan.whole_plots[again]).tolist()
-    reasons = ["Separating run: the mirror image of an earlier run."] * len(again)
-    block = block_after(reading, folded(plan.aimed[again], chosen), reasons, plots)
-    write_extended(path, reading, block, what_it_frees(plan, chosen)[:2], shuffled=True)
+    """The table is copied as it stands, so that it keeps its reasons and goals, and results their limits and totals."""
+    mirror = repeated_runs(reading.plan, chosen)
+    block = block_after(reading, mirror, repeated_reasons(mirror))
+    write_extended(path, reading, block, what_it_frees(reading.plan, chosen)[:2], shuffled=len(mirror.x))
 
 
 def _standard_order(cells: Cells, reading: Reading) -> Ints:

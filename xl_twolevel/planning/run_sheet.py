@@ -77,9 +77,10 @@ def create_run_sheet(cells: Cells, path: str | Path) -> None:
             listed = with_marks(setup.factors, None, options.pop("noise"))
         # A comma inside brackets belongs to a unit.
         responses, covariates = (
-            re.split(r"[,;](?![^(]*\))", _name_text(options.pop(field), field)) for field in ("responses", "covariates")
+            re.split(r"[,;](?![^(]*\))", _name_text(options.pop(field, None), field))
+            for field in ("responses", "covariates")
         )
-        recorded = _Recorded(responses, covariates, options.pop("parts"))
+        recorded = _Recorded(setup.responses or responses, covariates, options.pop("parts"))
         aim = _aim(listed, *(options.pop(field) for field in ("effect", "sigma", "plot_sigma", "rate", "power")))
         if str(options["runs"]).strip().lower() != LIST_DESIGNS:
             _write(Path(path), listed, request_of(listed, **options), recorded, aim)

@@ -7,14 +7,18 @@ import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+from ..arguments import cell_text, values
 from ..errors import TwoLevelError
+from ..goal_cells import GOAL, HIGH, IMPORTANCE, LOW, RESPONSE, read_goals
 from ..reading.addresses import address, letters
 from ..reading.cells import Cells
 from ..reading.own_sheets import MARK
+from .column_headings import with_goal
 from .factor_list import FactorList, factor_list
 
-FORMAT = 3
-FACTOR_HEADER = ("Factor", "Unit", "Low", "High", "Hard")
+FORMAT = 4
+FACTOR_HEADER = ("Factor", "Unit", "Low", "High", "Hard", "Never below", "Never above")
+RESPONSE_HEADER = ("Responses", "Unit", GOAL, LOW, HIGH, IMPORTANCE)
 LIST_DESIGNS = "list"  # in place of the runs
 LABELS = {
     "runs": "Runs",
@@ -23,7 +27,6 @@ LABELS = {
     "center": "Centre points",
     "generators": "Generators",
     "seed": "Seed",
-    "responses": "Responses",
     "plots": "Whole plots",
     "effect": "Effect",
     "sigma": "Sigma",
@@ -37,6 +40,7 @@ LABELS = {
 _ADDED_IN_FORMAT = {
     2: ("Hard", "Whole plots", "Effect", "Sigma", "Plot sigma", "Power"),
     3: ("Noise factors", "Covariates", "Parts", "Rate"),
+    4: ("Never below", "Never above"),
 }
 
 
@@ -46,6 +50,7 @@ class Setup(NamedTuple):
     factors: FactorList
     options: dict[str, Any]  # raw, under the keys of LABELS
     addresses: dict[str, str]
+    responses: list[str] | None  # their headings, with their goals; None before format 4, when one cell named them
 
 
 def read_setup(cells: Cells) -> Setup:
@@ -64,20 +69,49 @@ def read_setup(cells: Cells) -> Setup:
         lambda row, column: f"Cell {address(top + head + row, left + columns[column])}",
     )
     options: dict[str, Any] = dict.fromkeys(LABELS)
-    addresses = {"factors": f"Column {letters(left + first)}", "hard": f"Column {letters(left + columns[-1])}"}
+    addresses = {"factors": f"Column {letters(left + first)}", "hard": f"Column {letters(left + columns[:5][-1])}"}
     addresses["noise"] = addresses["factors"]  # on an earlier sheet, a factor's name may have the mark
-    for field, label in LABELS.items():
+    labels, responses = LABELS | {"responses": RESPONSE_HEADER[0]}, None
+    if versions[0] >= 4:
+        labels, (responses, addresses["responses"]) = LABELS, _responses(cells, head)
+    for field, label in labels.items():
         if label in absent:
             continue
         row, column = _find(cells, label, max(columns) + 1)
         options[field] = rows[row][column + 1] if column + 1 < len(rows[row]) else None
         addresses[field] = f"Cell {address(top + row, left + column + 1)}"
-    return Setup(factors, options, addresses)
+    return Setup(factors, options, addresses, responses)
+
+
+def _responses(cells: Cells, end: int) -> tuple[list[str], str]:
+    """The headings that the table of responses asks for, and where it is. It stands above the row `end`."""
+    (top, left), (head, first) = cells.origin or (0, 0), _find(cells, RESPONSE_HEADER[0], 0)
+    places = [_find(Cells([cells.rows[head]]), label, first)[1] for label in RESPONSE_HEADER]
+    header = dict(zip(places, (RESPONSE, None, *RESPONSE_HEADER[2:]), strict=True))
+    form, names = [[header.get(column) for column in range(max(places) + 1)]], []
+    for at in range(head + 1, end):
+        row = [*cells.rows[at], *[None] * len(form[0])]
+        try:
+            name, unit = (" ".join(cell_text(row[column]).split()) for column in places[:2])
+        except TwoLevelError as error:
+            raise TwoLevelError(f"Row {top + at + 1}: {error}") from error
+        form.append([row[column] if label else None for column, label in enumerate(form[0])])
+        if name:
+            names.append(f"{name} ({unit})" if unit and not name.endswith(f"({unit})") else name)
+            form[-1][first] = names[-1]
+        elif values(form[-1]):
+            raise TwoLevelError(
+                f"Cell {address(top + at, left + first)}: this goal has no response. Name it, or clear its row."
+            )
+    goals = {goal.response: goal for goal in read_goals(Cells(form, (top + head, left)), names)}
+    return [
+        with_goal(name, goals[name]) if name in goals else name for name in names
+    ], f"Column {letters(left + first)}"
 
 
 def _texts(cells: Cells) -> Iterator[tuple[int, int, str]]:
-    for row, values in enumerate(cells.rows):
-        for column, value in enumerate(values):
+    for row, line in enumerate(cells.rows):
+        for column, value in enumerate(line):
             if isinstance(value, str):
                 yield row, column, value.strip()
 

@@ -1,5 +1,6 @@
 """The set-up sheet that New Design opens."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -12,13 +13,15 @@ from ..design.recognise import roman
 from ..reading.own_sheets import MARK
 from ..tables.table import Value
 from ..workbook.book import GREY, VERMILION, Book, put, writing
-from .setup_reading import FACTOR_HEADER, FORMAT, LABELS, LIST_DESIGNS
+from .setup_reading import FACTOR_HEADER, FORMAT, LABELS, LIST_DESIGNS, RESPONSE_HEADER
 from .sheet_style import HEADER, HEADING, INPUT, NOTE, write_top
 from .sizing import DEFAULT_POWER
 
 _STEPS = (
-    "Type your factors over the examples, each with a low and a high level: numbers, or words such as Old and New. "
-    "Under Hard, say yes if one is too hard to reset for every run.",
+    "Name what you will measure. Its goal is max, min or a target value. Low and High are optional: for max, the least "
+    "that you would accept and all that you need; for min, the reverse.",
+    "Type your factors over the examples, each with two levels: numbers, or words. Under Hard, say yes if one is too "
+    "hard to reset for every run. Later runs may go beyond the levels, so say how far is safe.",
     "Choose the number of runs. The coloured table shows what each size can tell apart. "
     "Unsure? Give an Effect and a Sigma or a Rate, and choose list.",
     "Press Create on the TwoLevel tab for a printable run sheet.",
@@ -29,7 +32,7 @@ _EXAMPLES: list[list[Value]] = [
     ["Time", "min", 20, 40, ""],
     ["Catalyst", "", "Old", "New", ""],
 ]
-_FACTOR_ROWS = 32
+_FACTOR_ROWS, _RESPONSE_ROWS = 32, 6
 _LABEL_COLUMN = len(FACTOR_HEADER)
 _FACTOR_COUNTS = (*range(2, 17), 19, 23, 31)
 _RUN_COUNTS = (4, 8, 12, 16, 20, 24, 32, 64, 128)
@@ -48,7 +51,6 @@ _OPTIONS: dict[str, tuple[Value, list[Value], str]] = {
     "center": (0, [0, 1, 2, 3, 4, 5, 6], "Midway runs in each block, to check for curvature."),
     "generators": ("", [], "Optional, such as D=AB, E=-AC. They set the runs."),
     "seed": (DEFAULT_SEED, [], "Another number gives another order; 0 is standard order."),
-    "responses": ("Response", [], "What you will measure, with commas between."),
     "plots": ("", [], "Optional: how many times the hard factors are set."),
     "effect": ("", [], "Optional: the smallest change in the response that matters."),
     "sigma": ("", [], "The standard deviation of one run, in the same units."),
@@ -74,25 +76,39 @@ def write_setup(path: str | Path) -> None:
     with writing(path) as book:
         sheet = book.add_sheet("Set-up")
         top = write_top(book, sheet, "Plan an experiment", _STEPS)
-        for column, width in enumerate((170, 70, 90, 90, 56, 120)):
+        for column, width in enumerate((160, 64, 76, 76, 64, 88, 88, 120)):
             sheet.set_column_pixels(column, column, width)
         sheet.set_column_pixels(_LABEL_COLUMN + 1, _LAST_COLUMN, 33)
         put(sheet, 0, _LAST_COLUMN, f"{MARK}{FORMAT}", book.style(font_color=GREY, font_size=8, align="right"))
-        _factors(book, sheet, top)
+        _responses(book, sheet, top)
+        _factors(book, sheet, first := top + _RESPONSE_ROWS + 2)
         _options(book, sheet, top)
-        _resolutions(book, sheet, top + len(_OPTIONS) + 2, xl_range_abs(top + 1, 0, top + _FACTOR_ROWS, 0))
+        _resolutions(book, sheet, top + len(_OPTIONS) + 2, xl_range_abs(first + 1, 0, first + _FACTOR_ROWS, 0))
         sheet.set_landscape()
         sheet.fit_to_pages(1, 1)
         sheet.set_selection(top + 1, 0, top + 1, 0)
 
 
-def _factors(book: Book, sheet: Any, top: int) -> None:
-    for column, name in enumerate(FACTOR_HEADER):
+def _input_table(
+    book: Book, sheet: Any, top: int, header: Sequence[str], examples: list[list[Value]], rows: int
+) -> None:
+    for column, name in enumerate(header):
         align = "center" if column else "left"
         put(sheet, top, column, name, book.style(**HEADER, align=align))
         style = book.style(**INPUT, align=align, num_format="@" if column < 2 else "General")
-        for row in range(_FACTOR_ROWS):
-            put(sheet, top + 1 + row, column, _EXAMPLES[row][column] if row < len(_EXAMPLES) else None, style)
+        for row in range(rows):
+            is_given = row < len(examples) and column < len(examples[row])
+            put(sheet, top + 1 + row, column, examples[row][column] if is_given else None, style)
+
+
+def _responses(book: Book, sheet: Any, top: int) -> None:
+    _input_table(book, sheet, top, RESPONSE_HEADER, [["Response"]], _RESPONSE_ROWS)
+    goals = {"validate": "list", "source": ["max", "min", "target"], "show_error": False}
+    sheet.data_validation(top + 1, 2, top + _RESPONSE_ROWS, 2, goals)
+
+
+def _factors(book: Book, sheet: Any, top: int) -> None:
+    _input_table(book, sheet, top, FACTOR_HEADER, _EXAMPLES, _FACTOR_ROWS)
     hard = FACTOR_HEADER.index("Hard")
     short = {"validate": "length", "criteria": "<=", "value": 80, "error_message": "Use at most 80 characters."}
     sheet.data_validation(top + 1, 0, top + _FACTOR_ROWS, hard - 1, short)
@@ -104,12 +120,7 @@ def _options(book: Book, sheet: Any, top: int) -> None:
     sheet.merge_range(top, _LABEL_COLUMN, top, _LAST_COLUMN, "Design", book.style(**HEADER, indent=2))
     column = _LABEL_COLUMN + 1
     for row, (field, (default, choices, hint)) in enumerate(_OPTIONS.items(), start=top + 1):
-        typed = field in (
-            "generators",
-            "responses",
-            "noise",
-            "covariates",
-        )  # as text, so that -AB is not taken for a formula
+        typed = field in ("generators", "noise", "covariates")  # as text, so that -AB is not taken for a formula
         style = book.style(**INPUT, align="left", shrink=True, num_format="@" if typed else "General")
         put(sheet, row, _LABEL_COLUMN, LABELS[field], book.style(bold=True, indent=2))
         sheet.merge_range(row, column, row, column + _VALUE_SPAN - 1, "", style)

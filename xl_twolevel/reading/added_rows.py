@@ -26,9 +26,12 @@ WHY = "Why"
 _OUR_REASONS = re.compile(
     r"(?P<axial>Axial run: shows |Centre run: ties )|(?P<ascent>Step \d+ of steepest (a|de)scent)"
     r"|(?P<separate>Separating run: the )|(?P<confirm>Confirming run: (the mean of these|it should))"
+    r"|(?P<recentre>Recentred design: )|(?P<repeat>Repeated run: |Centre run: shows )"
 )
 _UNDER_WHY = re.compile(
-    r"(?P<axial>axial)|(?P<ascent>(steepest )?(a|de)scent)|(?P<separate>separat)|(?P<confirm>confirm)", re.IGNORECASE
+    r"(?P<axial>axial)|(?P<ascent>(steepest )?(a|de)scent)|(?P<separate>separat)|(?P<confirm>confirm)"
+    r"|(?P<recentre>re-?cent(re|er))|(?P<repeat>repeated run)",
+    re.IGNORECASE,
 )
 _FEWEST_EARLIER = 4
 _MOST_UNMARKED = 16  # last rows that may be taken as added with neither a block nor a reason
@@ -55,7 +58,7 @@ class AddedRows:
 
 def short_reason(kind: Kind) -> str:
     """The least that a cell under Why can hold to mark a run as added."""
-    return kind.capitalize()
+    return "Repeated run" if kind == "repeat" else kind.capitalize()
 
 
 def find_table_and_added(grid: Grid) -> tuple[Table, AddedRows]:

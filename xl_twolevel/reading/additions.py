@@ -5,6 +5,7 @@ just what they are meant to show. A run that has no result is only counted.
 """
 
 from dataclasses import dataclass, replace
+from itertools import accumulate
 from typing import TypeVar
 
 import numpy as np
@@ -13,7 +14,7 @@ from ..design.arrays import Bools, Floats, Ints
 from ..errors import fault
 from ..experiment.experiment import Experiment
 from ..experiment.plan import Plan
-from ..experiment.trials import Kind, Trial, mean_settings
+from ..experiment.trials import Kind, Stage, Trial, mean_settings
 from ..text import capital, counted, plural, short, some
 from .added_rows import AddedRows, is_whole_design
 from .columns.column import Column
@@ -34,6 +35,8 @@ _FATES: dict[Kind, str] = {
     "separate": "corners. The conclusion and models use them; the classical effects do only if the design stays whole.",
     "confirm": "confirming runs, which are compared with what the other runs predict and take no part in that.",
     "ascent": "runs along a path, which are too far out to take part in the conclusion's model.",
+    "recentre": "runs of a new design, which is analysed once they have their results.",
+    "repeat": "repeats of earlier runs, which the conclusion and the models use.",
 }
 
 
@@ -54,14 +57,23 @@ class Additions:
         blocks = zip(self.rows, self.plan.blocks.tolist(), strict=True)
         return {row: (self.kinds[block], self.plan.block_labels[block]) for row, block in blocks}
 
+    @property
+    def stages(self) -> tuple[Stage, ...]:
+        """The runs of each block."""
+        return tuple(
+            Stage(kind, tuple(self.plan.runs[self.plan.blocks == block].tolist()))
+            for block, kind in enumerate(self.kinds)
+        )
+
     def joined(self, earlier: AnyPlan, added: Plan) -> AnyPlan:
         """The earlier runs and then those of `added`, which are some of ours, that models can use."""
-        added = added.subset(~self._are_trials(added))
+        added = added.subset(~self._are_of_kind(added, "confirm"))
         if not len(added.x):
-            return earlier
+            return replace(earlier, stages=self.stages)
+        on_path = self._are_of_kind(added, "ascent", "recentre")
         x = np.vstack([earlier.x, added.x])
-        corners = (np.abs(added.x) == 1).all(axis=1) & earlier.two_level
-        whole = corners.any() and is_whole_design(np.vstack([earlier.design.x, added.x[corners]]).astype(np.int8))
+        corners = (np.abs(added.x) == 1).all(axis=1) & ~on_path & earlier.two_level
+        extra = _spoiling_balance(earlier, added, corners)
         no_mark = np.zeros(len(earlier.x), bool)
         blocks, labels = self._blocks(earlier, added)
         joined = replace(
@@ -74,8 +86,10 @@ class Additions:
             whole_plots=_whole_plots(earlier, added),
             run_order=_both(earlier.run_order, added.run_order),
             near_corner=None if earlier.near_corner is None else np.pad(earlier.near_corner, (0, len(added.x))),
-            extra_corner=None if whole or not corners.any() else np.concatenate([no_mark, corners]),
+            extra_corner=np.concatenate([no_mark, extra]) if extra.any() else None,
             sheet_rows=_both(earlier.sheet_rows, added.sheet_rows),
+            on_path=np.concatenate([no_mark, on_path]) if on_path.any() else None,
+            stages=self.stages,
             known_design=None,
         )
         if isinstance(joined, Experiment) and isinstance(added, Experiment):
@@ -102,7 +116,7 @@ class Additions:
             settings = np.unique(np.delete(made.x[runs], made.noise_factors, axis=1), axis=0, return_inverse=True)[
                 1
             ].ravel()
-            groups = [runs[settings == each] for each in np.unique(settings)]
+            groups = [runs[settings == each] for each in dict.fromkeys(settings.tolist())]
             trials += [_trial(made.take(some)) for some in groups]
         awaited = tuple(np.setdiff1d(added.runs, made.runs).tolist())
         return replace(self.joined(earlier, made), trials=tuple(trials), awaited=awaited)
@@ -116,9 +130,9 @@ class Additions:
             notes.append(Shortened(f"{where} read as block {self.plan.block_labels[block]}, of added {_FATES[kind]}"))
         return notes
 
-    def _are_trials(self, added: Plan) -> Bools:
+    def _are_of_kind(self, added: Plan, *kinds: Kind) -> Bools:
         assert added.blocks is not None
-        return np.array([self.kinds[block] == "confirm" for block in added.blocks.tolist()], dtype=bool)
+        return np.array([self.kinds[block] in kinds for block in added.blocks.tolist()], dtype=bool)
 
     def _blocks(self, earlier: Plan, added: Plan) -> tuple[Ints, tuple[str, ...]]:
         """An added run that names one of the earlier blocks is in that block."""
@@ -127,6 +141,16 @@ class Additions:
         labels = tuple(dict.fromkeys([*(earlier.block_labels or [self.first_block]), *names]))
         before = earlier.block_numbers
         return np.concatenate([before, [labels.index(name) for name in names]]), labels
+
+
+def _spoiling_balance(earlier: Plan, added: Plan, corners: Bools) -> Bools:
+    """The added corners, but for those blocks of them that complete a larger design, alone or together."""
+    extra, blocks = corners.copy(), added.block_numbers
+    for tried in (corners, *(corners & (blocks == block) for block in np.unique(blocks[corners]))):
+        kept = tried | (corners & ~extra)
+        if tried.any() and is_whole_design(np.vstack([earlier.design.x, added.x[kept]]).astype(np.int8)):
+            extra &= ~tried
+    return extra
 
 
 def _trial(runs: Experiment) -> Trial:
@@ -162,12 +186,19 @@ def read_additions(grid: Grid, added: AddedRows, settings: list[Setting], roles:
     first_block = shown(block.values[0]) if block and block.values[0] is not None else "1"
     given = [shown(value) for value in block.over(rows).levels] if block else [""] * len(rows)
 
-    groups = list(zip(given, added.kinds.values(), strict=True))
+    # A path that comes after axial runs is another than one before them, even if no block says so.
+    after_axial = accumulate((kind == "axial" for kind in added.kinds.values()), max)
+    groups = [
+        (label, kind, kind == "ascent" and not label and is_after)
+        for label, kind, is_after in zip(given, added.kinds.values(), after_axial, strict=True)
+    ]
     distinct = list(dict.fromkeys(groups))
+    if all(label.isdecimal() for label in given):  # the rows may have been sorted
+        distinct.sort(key=lambda group: int(group[0]))
     blocks = np.array([distinct.index(group) for group in groups])
     labels: list[str] = []
     kinds: list[Kind] = []
-    for place, (label, kind) in enumerate(distinct):
+    for place, (label, kind, _) in enumerate(distinct):
         taken = [*(earlier.block_labels or [first_block]), *filter(None, given), *labels]
         labels.append(label or str(next_block(taken)))
         kinds.append(kind or _kind_by_look(np.delete(x[blocks == place], earlier.categories, axis=1)))
@@ -189,6 +220,7 @@ def read_additions(grid: Grid, added: AddedRows, settings: list[Setting], roles:
         sheet_rows=None if earlier.sheet_rows is None or grid.origin is None else grid.origin[0] + np.array(rows) + 1,
         known_design=earlier.corner_design,
         on_grid=earlier.on_grid,
+        run_numbers=earlier.run_numbers,
     )
     pasted_blocks = None if any(given) or added.why is None else added.why - 1
     return Additions(rows, plan, kinds, first_block, pasted_blocks)

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from enum import Enum, auto
 from functools import lru_cache
+from typing import Literal
 
 
 class Says(Enum):
@@ -32,6 +33,8 @@ class Says(Enum):
     RESPONSE = auto()
     RESULT = auto()  # a quantity that is more often measured than set
     SETTING = auto()  # and the reverse
+    UNWANTED = auto()  # a result of which less is plainly better
+    WANTED = auto()  # unless it is this of it, as in Defect removal
     TESTED = auto()  # how many parts a run had
     PARTS = auto()  # less surely so
     COUNT = auto()  # of the parts that failed, or that passed
@@ -110,6 +113,13 @@ _WORDS = {
     "errors? score rating quality strength roughness efficiency conversion purity recovery removal loss waste "
     "shrinkage accuracy latency throughput pass(ed)? success cracks? rendimiento rendimento rendement ausbeute kosten "
     "costo custo fehler defectos defeitos",
+    Says.UNWANTED: "defects? defectives? scrap(ped)? rejects? rejected failures? failed fails faults? faulty errors? "
+    "nok ng cracks? cracked broken leak(s|age|ers)? voids? porosity burrs? flash warp(age)? shrinkage distortion "
+    "roughness ra rz costs? waste loss(es)? downtime rework impurity impurities contamination emissions? wear "
+    "corrosion latency complaints dead deaths mortality nonconforming ausschuss fehler kosten rauheit verzug "
+    "schwindung verschleiss defectos defeitos costos? custos? couts? rugosidad rugosidade rugosite rebuts? defauts",
+    Says.WANTED: "free without no zero removal removed reduction reduced saved savings? avoided resistance inhibition "
+    "protection detected detection found life time cycles hours load stress strength to between before until",
     Says.SETTING: "factor faktor fator facteur level setting temp temperature temperatura temperatur pressure druck "
     "presion pressao speed rpm feed dose ph conc concentration voltage current power angle passes layers",
     Says.CATEGORY: "supplier vendor machine operator shift type kind material brand method tool catalyst variety "
@@ -173,3 +183,17 @@ def suggestions(name: str) -> frozenset[Says]:
     words = re.findall(r"[^\W\d_]+", _plain(re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", name)))
     whole = {says for says, pattern in _WHOLE_PATTERNS.items() if pattern.fullmatch(bare(name))}
     return frozenset(whole | {says for says, pattern in _WORD_PATTERNS.items() if any(map(pattern.fullmatch, words))})
+
+
+def wants_to_be_small(name: str, counted: str = "") -> bool:
+    """Whether a response's name shows that less is better. `counted` says what a share is of, as in `Leak is OK`."""
+    says, result = suggestions(name), counted.partition(" is ")[2].casefold()
+    counts_passes = result == "ok" or bool(result and not YES.fullmatch(result))
+    return Says.UNWANTED in says and Says.WANTED not in says and not counts_passes
+
+
+def goal_called(word: str) -> Literal["max", "min"] | None:
+    """The direction that a word such as `minimise` asks for."""
+    if re.fullmatch("(max|min)(imum|imi[sz]e)?", word := word.strip().lower()):
+        return "max" if word.startswith("max") else "min"
+    return None

@@ -9,6 +9,7 @@ import numpy as np
 from ..design.arrays import Bools, Floats, Ints
 from ..errors import TwoLevelError, fault
 from ..experiment.experiment import Experiment
+from ..experiment.goals import ResponseGoal
 from ..experiment.plan import Plan
 from ..text import capital, short
 from .columns.responses import Response, Results, summarise, summary_names
@@ -37,7 +38,7 @@ def read_outcomes(
         summarised = response.duplicate or groups is not None
         names = summary_names(response.name) if summarised else (response.name,)
         try:
-            results, bounds = response.results(excluded), response.bounds()
+            results, bounds, goal = response.results(excluded), response.bounds(), response.goal(names[0])
             if summarised:
                 _require_plain(response, results)
         except TwoLevelError as error:
@@ -59,13 +60,13 @@ def read_outcomes(
                     Results(values[:, None], measured=measured),
                     response,
                     name,
-                    bounds if name == names[0] else None,
+                    *((bounds, goal) if name == names[0] else (None, None)),
                 )
                 for name, values in wanted
             }
         else:
             plan = plans.single if y.shape[1] == 1 else replicated(plans.repeated, y.shape[1])
-            outcomes[response.name] = _experiment(plan, results, response, response.name, bounds)
+            outcomes[response.name] = _experiment(plan, results, response, response.name, bounds, goal)
     if len(unfilled) < len(outcomes):
         notes += [f"{short(name)} was left out: all or most of its cells are empty." for name in unfilled]
     return outcomes, unfilled
@@ -89,7 +90,12 @@ def _run_means(runs: Ints, measured: Floats) -> Floats:
 
 
 def _experiment(
-    plan: Plan, results: Results, response: Response, name: str, bounds: tuple[float, float] | None
+    plan: Plan,
+    results: Results,
+    response: Response,
+    name: str,
+    bounds: tuple[float, float] | None,
+    goal: ResponseGoal | None,
 ) -> Experiment:
     """Absent runs, which come last in the plan, get a missing response."""
 
@@ -103,6 +109,7 @@ def _experiment(
         y=padded(y.ravel(), np.nan),
         response=name,
         bounds=bounds,
+        goal=goal,
         tested=None if tested is None else padded(tested.ravel(), np.nan),
         counted="" if tested is None else response.share_of,
         censored=None if censored is None else padded(censored.ravel(), 0),

@@ -95,6 +95,7 @@ def over_noise(name: str, columns: Sequence[Experiment]) -> Experiment:
         whole_plots=rows if first.whole_plots is None else repeated.whole_plots,
         trials=tuple(map(_joined, zip(*(each.trials for each in columns), strict=False))),
         outer_array=True,
+        goal=next((each.goal._replace(response=name) for each in columns if each.goal), None),
     )
 
 

@@ -28,8 +28,10 @@ from .outcomes import AnyPlan, Outcomes, Plans, frozen, read_outcomes, with_oute
 from .outer_arrays import outer_array_note, outer_arrays
 from .own_sheets import is_report
 from .partial_sheets import awaits_blocks, filled_fraction
-from .plan_assembly import make_plan, merge_repeats, replicated
+from .pasted_designs import with_pasted_designs
+from .plan_assembly import make_plan, merge_repeats, replicated, run_numbers
 from .reading import ColumnRole, Reading
+from .regions import as_one_study, regions_of
 from .remembered import MOST_CELLS, Request, remembered
 from .role_names import CHOICES, Role
 from .source_table import SourceTable
@@ -78,11 +80,30 @@ def _read(request: Request) -> Reading:
     if is_report(request.cells.rows):
         raise NoDesignError("This is a sheet of a TwoLevel report. Press Refit there, or choose the table of runs.")
     grid = Grid.of(request.cells)
-    return _read_table(request, grid, *find_table_and_added(grid))
+    whole, added = find_table_and_added(grid)
+    added, guess = with_pasted_designs(grid, whole, added)
+    if "recentre" not in added.kinds.values():
+        return _read_table(request, grid, whole, added)
+
+    # A study that has moved is read region by region, each by the roles that the first design's columns have.
+    rows = sorted({*whole.runs, *added.kinds})
+    first_table = added.taken_from(whole)
+    first = _read_table(request, grid, first_table, AddedRows(why=added.why))
+    later_request = replace(request, low={}, roles={})
+    readings = [
+        _read_table(later_request if place else request, grid, *region, every_row=rows)
+        for place, region in enumerate(regions_of(first, first_table, added))
+    ]
+    return as_one_study(readings, guess)
 
 
-def _read_table(request: Request, grid: Grid, whole: Table, added: AddedRows) -> Reading:
-    """Added rows wait until step 6. If steps 2 or 3 come upon more of them, the reading starts again."""
+def _read_table(
+    request: Request, grid: Grid, whole: Table, added: AddedRows, every_row: list[int] | None = None
+) -> Reading:
+    """Added rows wait until step 6. If steps 2 or 3 come upon more of them, the reading starts again.
+
+    `every_row` has the runs of the other regions too, if there are any.
+    """
     table = added.taken_from(whole)
     columns = [Column.of(grid, index, table.runs, text) for index, text in table.headings.items()]
 
@@ -90,7 +111,7 @@ def _read_table(request: Request, grid: Grid, whole: Table, added: AddedRows) ->
     roles = assign_roles(with_choices(columns, request.roles, request.response))
     headings = {column.name for column in columns}
     if later := only_ones_with_a_block(roles):
-        return _read_table(request, grid, whole, added.with_rows(later))
+        return _read_table(request, grid, whole, added.with_rows(later), every_row)
 
     # 3. Code the factors' levels, and make one run of any rows that measure the same one.
     settings = read_settings(roles, headings | _spare_response_names(roles), len(table.runs), request.low)
@@ -98,10 +119,18 @@ def _read_table(request: Request, grid: Grid, whole: Table, added: AddedRows) ->
     sheet_rows = _sheet_rows(grid, table.runs)
     plan, groups = _merge_duplicate_rows(make_plan(settings, roles, sheet_rows), roles, responses, request.duplicates)
     if None not in _own_columns(settings.factors, roles) and (later := added_by_their_look(plan, roles, table.runs)):
-        return _read_table(request, grid, whole, added.with_rows(later))
+        return _read_table(request, grid, whole, added.with_rows(later), every_row)
+
+    own_rows = [*table.runs, *added.kinds]
+    every_row = every_row or sorted(own_rows)
+    order = run_numbers(roles, every_row)
+    places = np.searchsorted(every_row, own_rows) + 1
+    if order or own_rows != every_row:
+        own_numbers = tuple(np.array(order)[places - 1].tolist() if order else places.tolist())
+        plan = replace(plan, run_numbers=own_numbers)
 
     # 4. Check the runs as a design: name a mistyped level, add any absent runs, and drop those never meant to be run.
-    structure = Structure(plan, settings, grid, [*table.runs, *added.kinds])
+    structure = Structure(plan, settings, grid, own_rows)
     notes = [*_file_notes(request.cells), *table.notes, *roles.notes, *structure.notes]
     plans = Plans(structure.completed, structure.completed if structure.restored else plan)
     if groups is None:
@@ -126,7 +155,11 @@ def _read_table(request: Request, grid: Grid, whole: Table, added: AddedRows) ->
 
     # 6. Join any added runs to the earlier ones.
     additions = read_additions(grid, added, settings.factors, roles, plan) if added.kinds else None
-    source = _source(table, settings.factors, roles, plan, added, additions)
+    columns_of = {name: tuple(column.index for column in columns) for name, columns in outer.items()}
+    for response in (*pooled, *responses):
+        name = response.name if response.name in outcomes else summary_names(response.name)[0]
+        columns_of[name] = tuple(column.index for column in response.columns)
+    source = _source(table, settings.factors, roles, plan, added, additions, columns_of)
     if additions:
         notes += additions.notes(grid)
         excluded = excluded_added_runs(roles, additions, notes)
@@ -134,10 +167,11 @@ def _read_table(request: Request, grid: Grid, whole: Table, added: AddedRows) ->
         plan, outcomes = _with_additions(
             plan, outcomes, additions, later_responses, excluded, merged=groups is not None
         )
-        numbers = np.argsort([*table.runs, *additions.rows]).argsort() + 1
-        plan = _renumbered(plan, numbers)
-        outcomes = {k: _renumbered(v, numbers) if isinstance(v, Experiment) else v for k, v in outcomes.items()}
-        sheet_rows = _sheet_rows(grid, source.rows)
+    if additions or own_rows != every_row:
+        sheet_rows = _sheet_rows(grid, every_row)
+        numbering = places, len(every_row), order, tuple(sheet_rows)
+        plan = _renumbered(plan, *numbering)
+        outcomes = {k: _renumbered(v, *numbering) if isinstance(v, Experiment) else v for k, v in outcomes.items()}
 
     # 7. Make one response of the columns of each outer array.
     for name, conditions in outer.items():
@@ -164,7 +198,13 @@ def _own_columns(settings: list[Setting], roles: Roles) -> tuple[int | None, ...
 
 
 def _source(
-    table: Table, settings: list[Setting], roles: Roles, plan: Plan, added: AddedRows, additions: Additions | None
+    table: Table,
+    settings: list[Setting],
+    roles: Roles,
+    plan: Plan,
+    added: AddedRows,
+    additions: Additions | None,
+    columns_of: dict[str, tuple[int, ...]],
 ) -> SourceTable:
     block = roles.special.get(Role.BLOCK)
     labels = plan.block_labels or ((shown(block.values[0]) if block else "") or "1",)
@@ -176,6 +216,7 @@ def _source(
         },
         factors=_own_columns(settings, roles),
         responses=tuple(column.index for column in roles.responses),
+        columns_of=columns_of,
         special={role: column.index for role, column in roles.special.items()},
         carried={
             **{column.index: Role.NOISE_FACTOR for column in roles.columns if column.noise},
@@ -185,6 +226,7 @@ def _source(
         why=added.why,
         added=additions.by_row if additions else {},
         block_labels=labels + (additions.plan.block_labels if additions else ()),
+        held={},
     )
 
 
@@ -207,16 +249,18 @@ def _with_additions(
     return additions.joined(plan, later.subset(made) if outcomes else later), joined
 
 
-def _renumbered(plan: AnyPlan, numbers: Ints) -> AnyPlan:
-    """Runs were numbered with the added ones last. `numbers` has their places in the table, which may be sorted."""
+def _renumbered(plan: AnyPlan, places: Ints, count: int, order: tuple[int, ...], rows: tuple[int, ...]) -> AnyPlan:
+    """Runs were numbered with the added ones last. `places` has theirs among the `count` of the whole table."""
 
-    def placed(runs: Ints) -> Ints:
-        return np.where(runs <= len(numbers), numbers[np.minimum(runs, len(numbers)) - 1], runs)
+    def placed(runs: Ints | tuple[int, ...]) -> Ints:
+        runs = np.asarray(runs, dtype=int)
+        return np.where(runs <= len(places), places[np.minimum(runs, len(places)) - 1], runs + count - len(places))
 
     if isinstance(plan, Experiment):
         trials = tuple(trial._replace(runs=placed(trial.runs)) for trial in plan.trials)
-        plan = replace(plan, trials=trials, awaited=tuple(placed(np.array(plan.awaited, dtype=int)).tolist()))
-    return frozen(replace(plan, runs=placed(plan.runs)))
+        plan = replace(plan, trials=trials, awaited=tuple(placed(plan.awaited).tolist()))
+    stages = tuple(stage._replace(runs=tuple(placed(stage.runs).tolist())) for stage in plan.stages)
+    return frozen(replace(plan, runs=placed(plan.runs), stages=stages, run_numbers=order, table_rows=rows))
 
 
 def _column_role(column: Column, roles: Roles) -> ColumnRole:

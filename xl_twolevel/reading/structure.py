@@ -102,8 +102,9 @@ class Structure:
                 for factor, coded, aim in zip(plan.factors, plan.x[at].tolist(), aims[at].tolist(), strict=True)
                 if coded != aim
             ]
+            row = self.grid.rows_named([self._rows[plan.runs[at] - 1]])
             self.notes.append(
-                f"Run {plan.runs[at]} ({self.grid.rows_named([self._rows[plan.runs[at] - 1]])}) has {some(misses)}. "
+                f"Run {plan.called(plan.runs[at])} ({row}) has {some(misses)}. "
                 "The effects count it as that corner, and models use its actual settings."
             )
 
@@ -118,9 +119,10 @@ class Structure:
         what = plural(len(off), "is off the two levels", "are off the two levels")
         if len(off) > 3 and (plan.kinds[off] == RunKind.AXIAL).all():
             what = "are the axial runs of a central composite design"
-        numbers = some(list(map(str, runs)), 8)
-        if len(runs) > 3 and runs[-1] - runs[0] == self._rows[runs[-1] - 1] - self._rows[runs[0] - 1] == len(runs) - 1:
-            numbers = f"{runs[0]} to {runs[-1]}"
+        numbers = some(list(map(str, called := plan.numbers_of(off))), 8)
+        in_a_row = self._rows[runs[-1] - 1] - self._rows[runs[0] - 1] == len(runs) - 1
+        if len(runs) > 3 and in_a_row and max(called) - min(called) == len(runs) - 1:
+            numbers = f"{min(called)} to {max(called)}"
             rows = self.grid.rows_named([self._rows[runs[0] - 1], self._rows[runs[-1] - 1]]).replace(" and ", " to ")
         self.notes.append(
             f"{plural(len(off), 'Run')} {numbers} ({rows}) {what}. "
@@ -138,8 +140,8 @@ class Structure:
         if not recognise(np.vstack([self.design.x, corners])).orthogonal:
             return False
         self._add(corners, *(None if units is None else units[places] for units in (plan.blocks, plan.whole_plots)))
-        for number, (at, corner) in enumerate(zip(places, corners, strict=True), len(self._rows) + 1):
-            missed = f"The corner that run {plan.runs[at]} missed"
+        for run, (at, corner) in enumerate(zip(places, corners, strict=True), len(self._rows) + 1):
+            missed, number = f"The corner that run {plan.called(plan.runs[at])} missed", self.completed.called(run)
             self.notes.append(
                 Shortened(
                     f"{missed}, {self._spelt(corner)}, counts as run {number}, with a missing response.",
@@ -225,8 +227,8 @@ class Structure:
                 return False
         self._add(lacking, *homes)
         self.notes += [
-            f"The run with {self._spelt(run)} is absent from the table. It counts as run {len(self._rows) + i}, "
-            "with a missing response."
+            f"The run with {self._spelt(run)} is absent from the table. It counts as run "
+            f"{self.completed.called(len(self._rows) + i)}, with a missing response."
             for i, run in enumerate(lacking, 1)
         ]
         return True

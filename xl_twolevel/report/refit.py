@@ -2,30 +2,32 @@
 
 The form is found by its labels, so rows and columns may be inserted. The options that it does not show are kept with
 the table, as `stored_table.py` describes. So may be the model that the conclusion chose: marks that still say just that
-leave the choice to the conclusion again.
+leave the choice to the conclusion again. A report on several responses keeps all its options there too.
 """
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from .. import arguments
 from ..conclusion.findings.scale import AUTOMATIC
-from ..conclusion.options import Options
+from ..conclusion.options import Options, Overrides
 from ..conclusion.steps import Conclusion
 from ..design.terms import parse_term
 from ..errors import TwoLevelError
-from ..experiment.experiment import Experiment
+from ..experiment.goals import ResponseGoal
 from ..reading.addresses import address
 from ..reading.cells import Cells
-from ..study import Study
+from ..reading.reading import Reading
+from ..study import Study, read_as_chosen
 from ..tables.table import Table
 from ..workbook.book import INPUT_FILL
 from ..workbook.page import Page
 from .goals_form import goals_request, is_goals_sheet
 from .roles_form import is_roles_sheet, roles_request, with_shaded_roles
-from .stored_table import DAMAGED, can_store, read_stored, write_stored
+from .stored_table import DAMAGED, as_stored, can_store, read_stored, stored_options, write_stored
 
 TERM, MARK = "Term", "In model"
 GOAL, TRANSFORM, SIGMA, SUSPECT, MORE = "Goal", "Transformation", "Known sigma", "Suspect run", "More terms"
@@ -42,7 +44,7 @@ def write_form(page: Page, study: Study, conclusion: Conclusion, marked: Sequenc
         "below, then press Refit on the TwoLevel tab. Refit uses a copy of the table that is hidden in this sheet."
     )
     _write_options(page, conclusion, more)
-    _write_hidden_table(page, study, conclusion.experiment, _model_text(marked, ", ".join(more)))
+    _write_hidden_table(page, study, conclusion, _model_text(marked, ", ".join(more)))
 
 
 def _model_text(marked: Sequence[str], more: Any) -> str:
@@ -75,13 +77,15 @@ def _write_options(page: Page, conclusion: Conclusion, more: Sequence[str]) -> N
         page.sheet.data_validation(first + row, 1, first + row, 1, rule)
 
 
-def _write_hidden_table(page: Page, study: Study, experiment: Experiment, shown_model: str) -> None:
-    options = study.options
-    kept = {
+def _write_hidden_table(page: Page, study: Study, conclusion: Conclusion, shown_model: str) -> None:
+    experiment, options = conclusion.experiment, conclusion.options
+    kept: dict[str, Any] = {
         "response": experiment.untransformed or experiment.response,
         "alpha": options.alpha,
         "concluded model": None if options.model else shown_model,
     }
+    if len(study.conclusions) > 1:
+        kept["options"] = as_stored(study.options)
     write_stored(page, study.cells, kept | options.reading)
 
 
@@ -115,8 +119,8 @@ def _effects_request(sheet: Cells) -> tuple[Cells, Options]:
             terms.append(_checked(mark, cells, kept, sheet, index, mark_at))
     label_at, choice_at = rows[form].index("Option"), rows[form].index("Choice")
     choice = {row[label_at]: row[choice_at] for row in reversed(rows[form + 1 :])}  # the nearest of each label
-    model, concluded = _model_text(terms, choice.get(MORE)), kept.pop("concluded model")
-    return cells, Options(
+    model, concluded, whole = _model_text(terms, choice.get(MORE)), kept.pop("concluded model"), kept.pop("whole")
+    own = Options(
         model="" if model == concluded else model,
         **arguments.goal_options(choice.get(GOAL)),
         transform=arguments.text(choice.get(TRANSFORM), TRANSFORM),
@@ -124,6 +128,30 @@ def _effects_request(sheet: Cells) -> tuple[Cells, Options]:
         keep_suspect=arguments.word(choice.get(SUSPECT), SUSPECT, ("correct", "keep")) == "keep",
         **kept,
     )
+    return cells, own if whole is None else _among_others(own, whole, read_as_chosen(cells, whole))
+
+
+def _among_others(own: Options, whole: Options, reading: Reading) -> Options:
+    """The options of a report on several responses, with one's choices changed."""
+    name, goals = own.response, {goal.response: goal for goal in whole.goals}
+    overrides = {**whole.overrides, name: Overrides(own.model, own.transform, own.sigma, own.keep_suspect)}
+    whole = replace(whole, overrides=overrides)
+    others = [each for each in reading.response_names if each not in (*reading.copies, *reading.spreads)]
+    if whole.has_goal and (own.goal, own.has_goal) == (whole.goal, True):
+        return whole
+    if len(others) < 2 and not goals and name in others:  # the rest are only its copies, or its scatter
+        return replace(whole, goal=own.goal, max_asked=own.max_asked)
+    if whole.has_goal:
+        goals = {each: ResponseGoal.of(each, whole.goal) for each in others}
+    if not own.has_goal:
+        goals.pop(name, None)
+    elif name in goals and goals[name].kind == "target" and not isinstance(own.goal, str):
+        low, high = goals[name].low, goals[name].high
+        keeps_limits = (low is None or low < own.goal) and (high is None or own.goal < high)
+        goals[name] = goals[name]._replace(target=own.goal) if keeps_limits else ResponseGoal.of(name, own.goal)
+    elif name in goals or name not in reading.spreads or own.goal != "min":
+        goals[name] = ResponseGoal.of(name, own.goal).with_limits_of(goals.get(name))
+    return replace(whole, goals=tuple(goals.values()), goal="max", max_asked=False)
 
 
 def _checked(mark: str, cells: Cells, kept: dict[str, Any], sheet: Cells, row: int, column: int) -> str:
@@ -148,6 +176,7 @@ def _stored(rows: list[list[Any]]) -> tuple[Cells, dict[str, Any]]:
             "duplicates": bool(state["duplicates"]),
             "concluded model": state.get("concluded model"),
             "roles": dict(state.get("roles", {})),
+            "whole": stored_options(state) if "options" in state else None,
         }
     except (ValueError, KeyError, TypeError) as error:
         raise TwoLevelError(DAMAGED) from error

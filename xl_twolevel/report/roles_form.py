@@ -88,9 +88,9 @@ def _with_form(cells: Cells, original: Options, wanted: Options, sheet: Cells) -
     options = replace(wanted, roles=roles, low=low)
     if set(after.outcomes) != set(before.outcomes):
         goals = tuple(goal for goal in wanted.goals if goal.response in after.outcomes)
-        options = replace(options, response="", model="", goals=goals)
+        options = replace(options, response="", model="", goals=goals, overrides={})
     if after.plan.names != before.plan.names:
-        options = replace(options, model="")
+        options = replace(options, model="", overrides={})
     return options
 
 

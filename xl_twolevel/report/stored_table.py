@@ -13,9 +13,9 @@ from typing import Any
 
 import numpy as np
 
-from ..conclusion.options import Options
-from ..conclusion.settings.response_goals import ResponseGoal
+from ..conclusion.options import Options, Overrides
 from ..errors import TwoLevelError
+from ..experiment.goals import ResponseGoal
 from ..reading.cells import Cells
 from ..workbook.book import put
 from ..workbook.page import COLUMNS, Page
@@ -23,6 +23,7 @@ from ..workbook.page import COLUMNS, Page
 MARKER, FORMAT = "TwoLevel refit format", 1
 DAMAGED = "The copy of the table in this sheet is damaged. Press Analyze on the data again."
 _PIECE, _MOST_CELLS = 8000, 20_000
+_TOP_ROWS = 9
 _CLOCKS: dict[str, Any] = {"datetime": datetime, "date": date, "time": time}
 
 
@@ -39,6 +40,11 @@ def write_stored(page: Page, cells: Cells, options: dict[str, Any], top: int = 0
     for row, piece in enumerate([f"{MARKER} {FORMAT}", *pieces], top):
         put(page.sheet, row, COLUMNS, piece)
     page.sheet.set_column(COLUMNS, COLUMNS, None, None, {"hidden": True})
+
+
+def holds_stored(sheet: Cells) -> bool:
+    """Whether this is the used range of a report's sheet that has a copy of the table."""
+    return any(isinstance(value, str) and value.startswith(MARKER) for row in sheet.rows[:_TOP_ROWS] for value in row)
 
 
 def read_stored(rows: list[list[Any]]) -> tuple[Cells, dict[str, Any]]:
@@ -65,17 +71,28 @@ def read_stored(rows: list[list[Any]]) -> tuple[Cells, dict[str, Any]]:
 
 def write_stored_report(page: Page, cells: Cells, options: Options) -> None:
     """Write the table with every option of the report, leaving the first row for the sheet's own marker."""
-    options = replace(options, low=dict(options.low), roles=dict(options.roles))
-    write_stored(page, cells, {"options": asdict(options)}, top=1)
+    write_stored(page, cells, {"options": as_stored(options)}, top=1)
+
+
+def as_stored(options: Options) -> dict[str, Any]:
+    """Every option, in a form that JSON can hold."""
+    plain = replace(options, low=dict(options.low), roles=dict(options.roles), overrides=dict(options.overrides))
+    return asdict(plain)
 
 
 def read_stored_report(sheet: Cells) -> tuple[Cells, Options]:
     """What `write_stored_report` left in a sheet."""
     cells, state = read_stored([list(row) for row in sheet.rows])
+    return cells, stored_options(state)
+
+
+def stored_options(state: dict[str, Any]) -> Options:
+    """The options that `as_stored` left under the key `options`."""
     try:
         known = {field.name for field in fields(Options)}
         options = Options(**{name: value for name, value in state["options"].items() if name in known})
-        return cells, replace(options, goals=tuple(ResponseGoal(*goal) for goal in options.goals))
+        overrides = {name: Overrides(*own) for name, own in options.overrides.items()}
+        return replace(options, goals=tuple(ResponseGoal(*goal) for goal in options.goals), overrides=overrides)
     except (KeyError, AttributeError, TypeError) as error:
         raise TwoLevelError(DAMAGED) from error
 

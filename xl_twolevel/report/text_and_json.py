@@ -36,7 +36,7 @@ def report_text(study: Study) -> list[str]:
                 lines += [heading, *(f"  {paragraph}" for paragraph in paragraphs), ""]
     for conclusion in study.conclusions:
         lines += [headline(conclusion)]
-        for heading, paragraphs in sections(conclusion).items():
+        for heading, paragraphs in sections(study, conclusion).items():
             lines += ["", heading, *(f"  {paragraph}" for paragraph in paragraphs)]
         lines.append("")
     for line in refusal_lines(study):
@@ -49,6 +49,8 @@ def report_data(study: Study) -> dict[str, Any]:
     return {
         "responses": {conclusion.experiment.response: _response(study, conclusion) for conclusion in study.conclusions},
         "refused": study.refused,
+        "next_runs": study.step.add if study.step else None,
+        "finished": study.step.ending if study.step else None,
         "record": record(study),
         "reading": [*opening_lines(study), *reading_lines(study)],
         **({"together": _together(study)} if study.is_joint else {}),
@@ -88,12 +90,13 @@ def _response(study: Study, conclusion: Conclusion) -> dict[str, Any]:
         "dispersion": lambda: attempt_with(conclusion.spread, dispersion_table),
         "optimize": lambda: settings_table(conclusion),
     }
+    step = study.step if study.compromise else study.step_of(conclusion)
     tables = {name: attempt(make) for name, make in makers.items()}
     return {
         **{name: table.records() for name, table in tables.items() if not isinstance(table, str)},
         "confirmation": confirmation_table(conclusion).records(),
-        "next_runs": conclusion.next_runs().add,
-        "summary": [headline(conclusion), *(line for lines in sections(conclusion).values() for line in lines)],
+        "next_runs": step.add if step else None,
+        "summary": [headline(conclusion), *(line for lines in sections(study, conclusion).values() for line in lines)],
         **({"shape": shape.name} if (shape := conclusion.shape()) else {}),
         "skipped": {name: reason for name, reason in tables.items() if isinstance(reason, str)},
     }

@@ -197,3 +197,13 @@ SURELY_BAD = 0.95  # a gross mistake is set aside above this, and the rest weigh
 SOME_RUN_IS_BAD = 0.7  # "one of these runs is bad"
 CLEARLY_LIKELIER = 2.0  # of two runs that cannot both be bad, one is named if it is this many times as probable
 TWIN_LIKELIER = 5.0  # or this many, for replicates, where the choice rests on the priors alone
+
+# What runs must promise to be worth making, in standard deviations of one run (scripts/whole_study.py).
+WORTH_SEPARATING = 0.25  # what the settings lose, on average, by not knowing which alias is real
+WORTH_LEAVING = 1.0  # a path's gain over the best corner
+WORTH_LEAVING_A_BEND = 2.0  # over the best that axial runs would reach, which cost less than a path and a new design
+WORTH_LEAVING_A_MAP = 1.5  # over the best of a quadratic, which needs only confirming
+WORTH_GOING_ON = 1.5  # the gain of two more steps along a path
+# A recentred design is so wide that the response falls away by this much at a level, within so many old half ranges.
+BEND_ACROSS_DESIGN, NARROWEST_DESIGN, WIDEST_DESIGN = 4.0, 0.5, 1.5
+UNSEEN_BEND = 0.15  # a square that no run shows, against the slope: a top is seldom under 1.7 half ranges away

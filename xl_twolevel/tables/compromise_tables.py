@@ -5,6 +5,7 @@ from typing import Any
 from ..arguments import unset_word
 from ..conclusion.settings.compromise import Compromise
 from ..errors import fault
+from ..wording.notes.common_notes import HELD_SETTING
 from ..wording.notes.compromise_notes import compromise_setting_note, conflict_text, desirability_note, outcome_note
 from .table import Table
 
@@ -17,6 +18,7 @@ def compromise_table(compromise: Compromise) -> Table:
     for place, factor in enumerate(compromise.surface.plan.factors):
         level = unset_word(factor) if place in compromise.free else factor.natural(compromise.x[place])
         rows.append([factor.name, level, None, None, None, compromise_setting_note(compromise, place)])
+    rows += [[name, level, None, None, None, HELD_SETTING] for name, level in compromise.surface.plan.held]
     for each in compromise.outcomes:
         lower, upper = each.limits or (None, None)
         rows.append([each.goal.response, each.value, lower, upper, each.desirability, outcome_note(each)])

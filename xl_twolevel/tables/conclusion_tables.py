@@ -9,7 +9,7 @@ from ..conclusion.settings.recommendation import Recommendation
 from ..conclusion.steps import Conclusion
 from ..errors import TwoLevelError
 from ..experiment.model_terms import model_labels
-from ..wording.notes.common_notes import range_notes
+from ..wording.notes.common_notes import HELD_SETTING, range_notes
 from ..wording.notes.conclusion_notes import (
     adjustment_note,
     bad_run_note,
@@ -45,6 +45,7 @@ def conclusion_table(conclusion: Conclusion) -> Table:
             None if advice.reasons[place] in ("hidden", "noise") else experiment.factors[place].natural(advice.x[place])
         )
         rows.append(["setting", name, level, None, note, best])
+    rows += [["setting", name, level, None, HELD_SETTING, level] for name, level in experiment.held]
     rows += [
         ["prediction", name, value, None, note, None] for name, value, note in _prediction_rows(conclusion, advice)
     ]
@@ -52,21 +53,26 @@ def conclusion_table(conclusion: Conclusion) -> Table:
         rows.append(
             ["prediction", "Noise SD", advice.robustness.sd, None, noise_sd_note(conclusion, advice.robustness), None]
         )
-    return Table.of_rows(("Kind", "Item", "Value", "Probability", "Note", "Best"), rows)
+    header = ("Kind", "Item", "Value", "Probability", "Note", "Best")
+    if not experiment.run_numbers:
+        return Table.of_rows(header, rows)
+    numbered = [[*row, experiment.called(row[1]) if row[0] == "run" else None] for row in rows]
+    return Table.of_rows((*header, "RunOrder"), numbered)
 
 
 def settings_table(conclusion: Conclusion, rounded: Callable[[float], float] = float) -> Table:
     """A row for each factor, then the prediction and its limits, which pass through `rounded`."""
     advice = _advice(conclusion)
+    held = [(name, level, HELD_SETTING) for name, level in conclusion.recorded.held]
     predictions = [[name, rounded(value), note] for name, value, note in _prediction_rows(conclusion, advice)]
-    return Table.of_rows(("Item", "Value", "Note"), [*_setting_rows(conclusion, advice), *predictions])
+    return Table.of_rows(("Item", "Value", "Note"), [*_setting_rows(conclusion, advice), *held, *predictions])
 
 
 def confirmation_table(conclusion: Conclusion) -> Table:
     """A row for each block of confirming runs: their mean, and what the other runs predicted for it."""
     rows = [
         [len(each.trial.y), each.mean, *each.expected, None if each.verdict == "unclear" else each.verdict == "agrees"]
-        for each in conclusion.next_runs().confirmations
+        for each in conclusion.questions().confirmations
     ]
     return Table.of_rows(("Runs", "Mean", "Predicted", "Lower", "Upper", "Agrees"), rows)
 

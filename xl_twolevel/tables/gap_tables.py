@@ -9,7 +9,7 @@ from ..stats.outliers.gap_finding import GapFinding
 from ..text import sentences
 from ..wording.notes.common_notes import missing_note
 from ..wording.notes.gap_notes import gap_note, gap_run_notes
-from .table import Table
+from .table import Table, run_order_column
 
 
 def gap_outlier_table(finding: GapFinding) -> Table:
@@ -24,6 +24,7 @@ def gap_outlier_table(finding: GapFinding) -> Table:
         Corrected=corrected,
         Outlier=[at in corrections for at in range(count)],
         Note=gap_run_notes(finding),
+        **run_order_column(experiment),
     )
 
 

@@ -8,7 +8,7 @@ from ..experiment.experiment import Experiment
 from ..stats.significance.bootstrap import bootstrap
 from ..wording.notes.common_notes import first_only
 from ..wording.notes.run_notes import bootstrap_note, estimate_notes
-from .table import Table
+from .table import Table, run_order_column
 
 
 def missing_table(experiment: Experiment, method: str = "") -> Table:
@@ -22,6 +22,7 @@ def missing_table(experiment: Experiment, method: str = "") -> Table:
         Lower=completion.lower,
         Upper=completion.upper,
         Note=estimate_notes(experiment, completion),
+        **run_order_column(experiment),
     )
 
 

@@ -30,7 +30,7 @@ from ..wording.notes.model_notes import (
     model_note,
     residual_notes,
 )
-from .table import Table
+from .table import Table, run_order_column
 
 _BETWEEN, _WITHIN, _UNBLOCKED = "Between blocks", "Within blocks", "Runs"
 
@@ -135,6 +135,7 @@ def residuals_table(model: Model) -> Table:
         Studentized=columns[1],
         Deleted=columns[2],
         Note=residual_notes(model),
+        **run_order_column(experiment),
     )
 
 

@@ -10,7 +10,7 @@ from ..stats.missing.completion import complete
 from ..stats.outliers.single_outlier import find_outlier
 from ..stats.significance.stratum_effects import completed_within_plots
 from ..wording.notes.run_notes import outlier_notes
-from .table import Table
+from .table import Table, run_order_column
 
 
 def outlier_table(experiment: Experiment, alpha: float) -> Table:
@@ -28,4 +28,5 @@ def outlier_table(experiment: Experiment, alpha: float) -> Table:
         Outlier=np.isin(np.arange(len(corrected)), suspects),
         p=test.p,
         Note=outlier_notes(experiment, test, scale_without_outlier(experiment, alpha) if suspects else None),
+        **run_order_column(experiment),
     )

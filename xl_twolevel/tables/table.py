@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..design.aliases import CELL_LIMIT
+from ..experiment.plan import Plan
 from ..garbage import CollectorPaused
 from ..text import short
 
@@ -85,3 +86,8 @@ def _column(values: Any, count: int) -> list[Value]:
     if not isinstance(values, list | tuple):
         return [plain(values)] * count
     return [value if type(value) is str else plain(value) for value in values]
+
+
+def run_order_column(plan: Plan) -> dict[str, list[int]]:
+    """The last column of a table of runs, if they have a RunOrder: the numbers by which sentences name them."""
+    return {"RunOrder": [plan.called(run) for run in plan.runs.tolist()]} if plan.run_numbers else {}

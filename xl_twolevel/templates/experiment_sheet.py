@@ -8,7 +8,7 @@ from ..planning.sheet_style import HEADING, NOTE, column_widths, write_runs, wri
 from ..reading.files.spreadsheets import DATA_NAME
 from ..workbook.book import ALERT_FILL, MARK_FILL, NAVY, Book, put
 from .analysis_formulas import Analyses
-from .factors_sheet import factor_cells, response_cell
+from .factors_sheet import factor_cells, goal_cell, response_cell
 from .template_charts import effect_charts, results_chart
 from .template_example import Example
 from .workings import Workings, fixed_cell
@@ -85,20 +85,22 @@ def _write_findings(book: Book, sheet: Any, analyses: Analyses, last_column: int
 def _write_table(book: Book, sheet: Any, example: Example) -> None:
     """The runs, with their names and settings drawn from the Factors sheet."""
     first, response = example.first_factor_column, response_cell(example)
-    live = {(0, first + len(example.factors)): f'=IF({response}="","Response",{response})'}
+    goal = goal_cell(example)
+    goal_mark = f'IF({goal}="",""," [goal="&{goal}&"]")'
+    live = {(0, first + len(example.factors)): f'=IF({response}="","Response",{response})&{goal_mark}'}
     for factor in range(len(example.factors)):
         name, low, high = factor_cells(factor)
         mark = f'IF(AND(COUNT({low},{high})=2,{low}<{high}),""," [low="&{low}&"]")'
         live[0, first + factor] = f'=IF({name}="","",{name}&{mark})'
         for row, level in enumerate(example.x[:, factor].tolist(), start=1):
             live[row, first + factor] = f'=IF({name}="","",{high if level > 0 else low})'
-    write_runs(book, sheet, header_row(example), example.table, [example.response], live)
+    write_runs(book, sheet, header_row(example), example.table, [example.heading], live)
 
 
 def _place_charts(book: Book, sheet: Any, example: Example, analyses: Analyses) -> None:
     """The results go beside the table if there is room. Each analysis has a row of charts below."""
     table, top = example.table, header_row(example)
-    widths = [max(width, _LEAST_COLUMN_WIDTH) for width in column_widths(table, [example.response])]
+    widths = [max(width, _LEAST_COLUMN_WIDTH) for width in column_widths(table, [example.heading])]
     for column, room in enumerate(widths):
         sheet.set_column_pixels(column, column, room)
     used, after = sum(widths), len(table.header)

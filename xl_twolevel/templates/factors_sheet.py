@@ -50,5 +50,5 @@ def write_factors(book: Book, example: Example) -> None:
     put(sheet, last + 3, 0, example.response, book.style(**INPUT))
     put(sheet, last + 2, 1, "Goal", book.style(**HEADER, align="center"))
     put(sheet, last + 3, 1, example.goal, book.style(**INPUT, align="center"))
-    put(sheet, last + 3, 2, "max, min or a target, for the Add-in sheet", book.style(**NOTE, indent=1))
+    put(sheet, last + 3, 2, "max, min or a target value", book.style(**NOTE, indent=1))
     sheet.data_validation(last + 3, 1, last + 3, 1, {"validate": "list", "source": ["max", "min"], "show_error": False})

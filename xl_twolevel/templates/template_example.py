@@ -33,6 +33,11 @@ class Example:
     fewest_factors: int | None = None  # if the last ones may be cleared
     goal: str = "max"
 
+    @property
+    def heading(self) -> str:
+        """Of the response's column. It has the goal, so that Analyze, Next Runs and every formula know it."""
+        return f"{self.response} [goal={self.goal}]"
+
     @cached_property
     def table(self) -> Table:
         """The runs as the Experiment sheet shows them."""
@@ -42,7 +47,7 @@ class Example:
         for factor, column in zip(self.factors, settings(self.factors, self.x), strict=True):
             ascending = factor.span is not None and factor.span[1] > 0
             shown[factor.name if ascending else marked(factor)] = column
-        return Table.of_columns(**shown, **{self.response: list(self.y)})
+        return Table.of_columns(**shown, **{self.heading: list(self.y)})
 
     @property
     def first_factor_column(self) -> int:

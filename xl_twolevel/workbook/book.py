@@ -19,7 +19,7 @@ from ..tables.table import Value
 from ..text import storable
 
 # From Okabe and Ito's palette, which people with any common colour blindness can tell apart.
-BLUE, VERMILION, ORANGE, SKY = "#0072B2", "#D55E00", "#E69F00", "#56B4E9"
+BLUE, VERMILION, ORANGE, SKY, GREEN = "#0072B2", "#D55E00", "#E69F00", "#56B4E9", "#009E73"
 INK, GREY, RULE, NAVY = "#222222", "#6B7280", "#D9DEE3", "#17405C"
 INPUT_FILL, MARK_FILL, ALERT_FILL = "#FFF6D6", "#E1EFF8", "#FBE5D6"
 

@@ -146,7 +146,8 @@ def weigh_explanations(experiment: Experiment, premises: Premises) -> ResponsePo
 
 def far_outside(experiment: Experiment) -> Bools:
     """Follow-up runs well beyond the levels. Axial runs are not among them, since squares then allow for bending."""
-    return (experiment.kinds == RunKind.OTHER) & (np.abs(experiment.on_axes) > FARTHEST).any(axis=1)
+    far = (experiment.kinds == RunKind.OTHER) & (np.abs(experiment.on_axes) > FARTHEST).any(axis=1)
+    return far if experiment.on_path is None else far | experiment.on_path
 
 
 def _usable(experiment: Experiment) -> Bools:

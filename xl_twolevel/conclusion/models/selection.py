@@ -176,7 +176,7 @@ def require_enough_results(experiment: Experiment) -> None:
     kept = separable(experiment.subset(~experiment.missing), mains, within_blocks=False)
     if lost := [term.label(experiment.names) for term in mains if term not in kept]:
         raise fault(
-            f"Without the missing {run_list(experiment.runs[experiment.missing])}, the main effect of "
+            f"Without the missing {run_list(experiment.numbers_of(experiment.missing))}, the main effect of "
             f"{short(lost[0])} cannot be estimated. Make some of those runs, or delete their rows."
         )
 

@@ -1,8 +1,8 @@
 """Runs to add to an experiment, as a new block."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from ...design.arrays import Floats
+from ...design.arrays import Floats, Ints
 from ...experiment.trials import Kind
 
 
@@ -12,3 +12,5 @@ class AddedRuns:
 
     kind: Kind
     x: Floats  # runs by factors, coded; every factor has a real setting in every run
+    blocks: Ints | None = field(default=None, kw_only=True)  # from 0, if they are several
+    plots: Ints | None = field(default=None, kw_only=True)  # the same; in a split plot, None gives each run its own

@@ -1,6 +1,7 @@
-"""Runs along the path of steepest ascent or descent (Box and Wilson 1951)."""
+"""Runs along the path of steepest ascent or descent (Box and Wilson 1951), and whether they are worth making."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,36 +9,41 @@ from ...design.arrays import Floats
 from ...design.terms import Term, columns
 from ...errors import TwoLevelError
 from ...experiment.contrasts import Part
-from ...experiment.experiment import Experiment
 from ...experiment.factor import Factor
-from ...experiment.model_terms import Square
 from ...experiment.plan import Plan
 from ...reading.columns.stray_runs import is_rounded_centre
+from ...stats import tuning
 from ...stats.model.optimum import held
 from ...stats.model.region import probed_factors, region_of
 from ...text import level_text, short, some
+from ..attempts import attempt
 from ..findings.findings import Expected
-from ..findings.response_posterior import FARTHEST
 from ..steps import Conclusion
 from .added_runs import AddedRuns
-from .possible_settings import adjustable_factors, held_levels, is_possible, rounded_setting
+from .aim import Aim
+from .outlook import best_beyond, expected_along, foreseen, has_squares, has_unmapped_bend
+from .path_result import PathResult
+from .possible_settings import adjustable_factors, centre_of, held_levels, is_possible, rounded_setting
 
-_USUAL_RUNS, _MOST_RUNS = 5, 12
+_USUAL_RUNS, _SHORT_RUNS, _MOST_RUNS = 5, 3, 12  # a short path goes on from another, or out of a mapped region
 _MOST_IN_A_SMALL_DESIGN = 6  # the reader takes no more runs off the levels than this, or than there are corners
 # In coded units of the factor that moves most.
-_FIRST_STEP, _STEP, _LEAST_STEP = 0.5, 1.0, 0.25  # the first is measured from the edge of the tested region
-_PAST_THE_TARGET = 1.25  # the last run goes this many times as far as the target seems to be
+_FIRST_STEP, _STEP, _LEAST_STEP = 1.5, 1.0, 0.25  # the first is from the centre
+_LONGER = 1.5  # the steps of a path that goes on, against its last
+_PAST_THE_TARGET = 1.25  # the last run goes this many times as far as the target, or the top, seems to be
+_SOUGHT_BEYOND, _SOUGHT_BEYOND_A_MAP = 4.0, 2.0  # from the edge of the tested region
 _UNSAFE_TURN = 0.87  # the cosine of 30 degrees
 _DIGITS = 2
 
 
 @dataclass(frozen=True, eq=False)
 class AscentRuns(AddedRuns):
-    """The runs go outwards from the centre of the design."""
+    """The runs go outwards from the tested region, or on from an earlier path."""
 
     direction: Floats  # coded; 1 or -1 for the factor that moves most, and 0 for one that stays
-    upwards: bool  # the response should rise, in its own units
-    expected: tuple[Expected, ...]  # for each run, if the model holds so far out
+    upwards: bool  # the response should rise, in its own units; of several, their desirability
+    expected: tuple[tuple[Expected, ...], ...]  # responses by runs; none if the path goes on from another
+    earlier_steps: int
     held: tuple[int, ...]  # categories, which stay at one level
     stopped: dict[int, int]  # factors that cannot follow the path to its end, and the first run in which each does not
     curved: bool  # the response is known to bend
@@ -46,40 +52,67 @@ class AscentRuns(AddedRuns):
     doubtful: bool  # no moving factor clearly matters
 
 
-def ascent_runs(conclusion: Conclusion, runs: int | None = None) -> AscentRuns:
-    """Each factor moves in proportion to its coded slope on the conclusion's scale. One with none stays half way."""
-    plan = conclusion.recorded
-    count = _checked_count(plan, runs)
-    levels = held_levels(conclusion)
-    polynomial = held(conclusion.model.fit.polynomial, levels)
-    start = np.zeros(len(plan.factors))
-    start[list(levels)] = list(levels.values())
+class _Route(NamedTuple):
+    x: Floats
+    direction: Floats
+    stopped: dict[int, int]
+    is_steepest: bool = False  # it starts at the centre, and follows one response's slopes there
 
-    upwards = _should_rise(conclusion, start)
-    sign = 1 if upwards == (conclusion.posterior.scale.unit > 0) else -1
-    direction = _direction(conclusion, polynomial, levels, sign)
-    first = _edge_along(plan, direction) + _FIRST_STEP
-    step = _step(conclusion, polynomial, direction, first, count)
-    x, stopped = _walk(plan, start, direction, [first, *[step] * (count - 1)])
 
-    mains = [each for each in conclusion.terms.named if len(each.term) == 1 and direction[list(each.term)].any()]
-    has_squares = any(isinstance(term, Square) for term in polynomial)
+def ascent_runs(aim: Aim, path: PathResult | None = None, runs: int | None = None) -> AscentRuns:
+    """If an earlier `path` got better to its last step, these go on from there."""
+    _check(aim, runs)
+    goes_on = path is not None and path.leads_away and path.best == len(path.x) - 1
+    x, direction, stopped, is_steepest = _onwards(aim, path, runs) if path and goes_on else _outwards(aim, runs)
+    moving, lead = np.flatnonzero(direction).tolist(), aim.lead
+    named = [each for conclusion in aim.conclusions for each in conclusion.terms.named]
+    mains = [] if goes_on else [each for each in named if len(each.term) == 1 and set(each.term) <= set(moving)]
+    upwards = aim.is_joint or _should_rise(aim)
     return AscentRuns(
         kind="ascent",
         x=x,
         direction=direction,
         upwards=upwards,
-        expected=tuple(conclusion.expected(row, conclusion.options.alpha) for row in x),
-        held=tuple(levels),
+        expected=() if goes_on else tuple(expected_along(aim, each, x, moving) for each in aim.conclusions),
+        earlier_steps=len(path.x) if path and goes_on else 0,
+        held=tuple(held_levels(aim)),
         stopped=stopped,
-        curved=conclusion.bends or has_squares,
-        turns_at=None if has_squares else _first_turn(polynomial, sign * direction, x),
-        aliased=tuple(factor for each in mains if each.rivals for factor in each.term),
+        curved=not goes_on and any(each.bends or has_squares(each) for each in aim.conclusions),
+        turns_at=_first_turn(_polynomial(aim), _sign(lead, upwards) * direction, x) if is_steepest else None,
+        aliased=tuple(dict.fromkeys(factor for each in mains if each.rivals for factor in each.term)),
         doubtful=bool(mains) and all(each.verdict != "clear" for each in mains),
     )
 
 
-def _checked_count(plan: Plan, runs: int | None) -> int:
+def is_worth_ascending(aim: Aim, path: PathResult | None) -> bool:
+    """Whether a path can be made that promises clearly more than the region holds, or than the last path reached."""
+    if not _moving(aim) or isinstance(attempt(lambda: _check(aim, None)), str):
+        return False
+    if path is not None:
+        return not isinstance(attempt(lambda: _onwards(aim, path, None)), str)
+    clear = {factor for each in aim.conclusions for found in each.terms.with_verdict("clear") for factor in found.term}
+    if not aim.plan.is_recentred and clear.isdisjoint(_moving(aim)):
+        return False
+    route = attempt(lambda: _outwards(aim, None))
+    return not isinstance(route, str) and _is_promising(aim, route)
+
+
+def _is_promising(aim: Aim, route: _Route) -> bool:
+    moving = np.flatnonzero(route.direction).tolist()
+    if any(map(has_squares, aim.conclusions)):
+        return aim.gain(foreseen(aim, aim.x[None])[0], foreseen(aim, route.x)) > tuning.WORTH_LEAVING_A_MAP
+    if not any(map(has_unmapped_bend, aim.conclusions)):  # straight lines cannot be trusted for more than two steps
+        return aim.gain(foreseen(aim, aim.x[None])[0], foreseen(aim, route.x[:2])) > tuning.WORTH_LEAVING
+    # Axial runs would map the bend as far out as the corners are, so the path must beat the best up to there.
+    centre, bending = centre_of(aim), _moving(aim)
+    outwards = (route.x[0] - centre) / np.linalg.norm(route.x[0, moving])
+    within = foreseen(aim, centre + np.outer(np.linspace(0, np.sqrt(max(len(bending), 2)), 9), outwards), bending)
+    gain = aim.gain(within[aim.merit(within).argmax()], foreseen(aim, route.x, bending))
+    return gain > tuning.WORTH_LEAVING_A_BEND
+
+
+def _check(aim: Aim, runs: int | None) -> None:
+    plan = aim.plan
     most = min(max(int(plan.core.sum()), _MOST_IN_A_SMALL_DESIGN), _MOST_RUNS)
     if runs is not None and not 1 <= runs <= most:
         raise TwoLevelError(f"A path from this design can have 1 to {most} runs. Ask for so many, or leave it out.")
@@ -88,54 +121,128 @@ def _checked_count(plan: Plan, runs: int | None) -> int:
             f"A path needs a factor that can go beyond its levels, and those of {some(list(map(short, plan.names)))} "
             'are categories. Type the levels of a quantity as numbers, or ask for "confirm" runs.'
         )
-    return runs or _USUAL_RUNS
-
-
-def _should_rise(conclusion: Conclusion, start: Floats) -> bool:
-    goal, advice = conclusion.options.goal, conclusion.settings()
-    if isinstance(goal, str):
-        return goal == "max"
-    recording = conclusion.posterior.recording
+    goal, advice, recording = aim.goals[0].alone, aim.lead.settings(), aim.lead.posterior.recording
+    if aim.is_joint or isinstance(goal, str):
+        return
     if not recording.least <= goal <= recording.most:
-        raise TwoLevelError(f"{short(conclusion.recorded.response)} cannot reach {level_text(goal)}. Check the target.")
+        raise TwoLevelError(f"{short(plan.response)} cannot reach {level_text(goal)}. Check the target.")
     if not isinstance(advice, str) and advice.reached:
         raise TwoLevelError(
             f'The target {level_text(goal)} is within the tested range, so no path is needed. Ask for "confirm" runs.'
         )
-    return goal > conclusion.expected(start, conclusion.options.alpha).value
 
 
-def _direction(conclusion: Conclusion, polynomial: dict[Part, float], levels: dict[int, float], sign: int) -> Floats:
-    """Up the slope at the centre; or, once squares are fitted, out through the best settings on the edge."""
-    plan, advice = conclusion.recorded, conclusion.settings()
-    direction = np.zeros(len(plan.factors))
-    if any(isinstance(term, Square) for term in polynomial) and not isinstance(advice, str):
-        moving = [factor for factor in advice.factors("matters", "robust") if factor not in levels]
-        if not region_of(plan, ~plan.missing).on_edge(advice.x, moving):
-            raise TwoLevelError(
-                'The best settings are inside the tested region, so no path leads on. Ask for "confirm" runs.'
-            )
-        direction[moving] = advice.x[moving]
-    else:
-        for each in conclusion.terms.named:
-            if len(rest := set(each.term) - set(levels)) == 1 and isinstance(each.term, Term):
-                direction[list(rest)] = sign * polynomial.get(Term.of(*rest), 0.0)
+def _moving(aim: Aim) -> list[int]:
+    """The quantities that matter, or whose bends are mapped."""
+    in_models = frozenset().union(*(each.model.factors for each in aim.conclusions))
+    return [factor for factor in adjustable_factors(aim.plan) if factor in in_models]
+
+
+def _outwards(aim: Aim, runs: int | None) -> _Route:
+    """Up one response's slopes; or else towards the best settings beyond the region."""
+    if aim.is_joint or has_squares(aim.lead):
+        return _towards_the_best(aim, runs)
+    steepest = attempt(lambda: _steepest(aim, runs or _USUAL_RUNS))
+    if isinstance(steepest, str) or not (_is_promising(aim, steepest) or has_unmapped_bend(aim.lead)):
+        # Where an interaction outweighs the slopes, as on a saddle, the way on is through the best corner.
+        corner = attempt(lambda: _through_the_corner(aim, runs or _USUAL_RUNS))
+        if not isinstance(corner, str) and not has_unmapped_bend(aim.lead) and _is_promising(aim, corner):
+            return corner
+    if isinstance(steepest, str):
+        raise TwoLevelError(steepest)
+    return steepest
+
+
+def _steepest(aim: Aim, count: int) -> _Route:
+    """Each factor moves in proportion to its coded slope on the conclusion's scale. One with none stays half way."""
+    conclusion, levels, polynomial = aim.lead, held_levels(aim), _polynomial(aim)
+    direction, sign = np.zeros(len(aim.x)), _sign(conclusion, _should_rise(aim))
+    for each in conclusion.terms.named:
+        if len(rest := set(each.term) - set(levels)) == 1 and isinstance(each.term, Term):
+            direction[list(rest)] = sign * polynomial.get(Term.of(*rest), 0.0)
     if not direction.any():
-        cure = 'Ask for "axial" runs' if conclusion.bends and not probed_factors(plan) else "Try wider levels"
+        raise _no_slope(aim)
+    direction /= np.abs(direction).max()
+    step = _step(conclusion, polynomial, direction, count)
+    return _walk(aim.plan, centre_of(aim), direction, [_FIRST_STEP, *[step] * (count - 1)])._replace(is_steepest=True)
+
+
+def _through_the_corner(aim: Aim, count: int) -> _Route:
+    direction = np.where(np.isin(np.arange(len(aim.x)), _moving(aim)), np.sign(aim.x), 0.0)
+    if not direction.any():
+        raise _no_slope(aim)
+    return _walk(aim.plan, centre_of(aim), direction, [_FIRST_STEP, *[_STEP] * (count - 1)])
+
+
+def _towards_the_best(aim: Aim, runs: int | None) -> _Route:
+    """In a straight line from the best tested settings, so that no step gives up what those have."""
+    plan, moving, is_mapped = aim.plan, _moving(aim), any(map(has_squares, aim.conclusions))
+    if not moving:
+        raise _no_slope(aim)
+    region, start = region_of(plan, ~plan.missing), centre_of(aim)
+    start[moving] = aim.x[moving]
+    edge = max(np.sqrt(len(moving)), float(region.reach[moving].max()))
+    best = start
+    if not is_mapped or region.on_edge(aim.x, moving):
+        best = best_beyond(aim, moving, edge + (_SOUGHT_BEYOND_A_MAP if is_mapped else _SOUGHT_BEYOND))
+    if region.contains(best) or np.abs(best - start).max() < _LEAST_STEP:
         raise TwoLevelError(
-            f"No numeric factor shows a slope of its own in {short(plan.response)}, so there is no path to follow. "
-            f"{cure} instead."
+            'The best settings are inside the tested region, so no path leads on. Ask for "confirm" runs.'
         )
-    return np.asarray(direction / np.abs(direction).max())
+    count, distance = runs or (_SHORT_RUNS if is_mapped else _USUAL_RUNS), float(np.abs(best - start).max())
+    step = max(_PAST_THE_TARGET * distance / count, _LEAST_STEP)
+    route = _walk(plan, start, (best - start) / distance, [step] * count)
+    return _within_limits(aim, route, foreseen(aim, np.vstack([start, route.x]), moving))
 
 
-def _edge_along(plan: Experiment, direction: Floats) -> float:
-    """How far the leading factor has gone when the path leaves the tested region."""
-    radius = float(region_of(plan, ~plan.missing).radius(direction))
-    return max(1 / radius, 1.0) if radius else 1.0
+def _onwards(aim: Aim, path: PathResult, runs: int | None) -> _Route:
+    """As the last step went, in longer steps."""
+    last, before = path.x[-1], path.x[-2] if len(path.x) > 1 else centre_of(aim)
+    move = np.where(np.isin(np.arange(len(last)), adjustable_factors(aim.plan)), last - before, 0.0)
+    step = float(np.abs(move).max()) or _STEP
+    route = _walk(aim.plan, last, move / step, [_LONGER * step] * (runs or _SHORT_RUNS))
+    rise = path.values[-1] - path.values[max(len(path.x) - 2, 0)]
+    return _within_limits(aim, route, path.values[-1] + np.outer(_LONGER * np.arange(len(route.x) + 1), rise))
 
 
-def _step(conclusion: Conclusion, polynomial: dict[Part, float], direction: Floats, first: float, count: int) -> float:
+def _within_limits(aim: Aim, route: _Route, values: Floats) -> _Route:
+    """Up to the first step at which a response should leave its limits. `values` has the start, and then each step."""
+    broken = aim.beyond_limits(values)
+    leaving = np.flatnonzero((broken[1:] & ~broken[:-1]).any(axis=1))
+    if not aim.is_joint or not len(leaving):
+        return route
+    if not (count := int(leaving[0])):
+        raise TwoLevelError(
+            'The next step would put a response beyond its limits. Ask for "recentre" or "confirm" runs.'
+        )
+    stopped = {factor: run for factor, run in route.stopped.items() if run < count}
+    return route._replace(x=route.x[:count], stopped=stopped)
+
+
+def _no_slope(aim: Aim) -> TwoLevelError:
+    bends = any(each.bends for each in aim.conclusions) and not probed_factors(aim.plan)
+    responses = some([short(each.recorded.response) for each in aim.conclusions], joint="or")
+    cure = 'Ask for "axial" runs' if bends else "Try wider levels"
+    return TwoLevelError(
+        f"No numeric factor shows a slope of its own in {responses}, so there is no path to follow. {cure} instead."
+    )
+
+
+def _polynomial(aim: Aim) -> dict[Part, float]:
+    return held(aim.lead.model.fit.polynomial, held_levels(aim))
+
+
+def _should_rise(aim: Aim) -> bool:
+    goal = aim.goals[0].alone
+    return goal == "max" if isinstance(goal, str) else bool(goal > foreseen(aim, centre_of(aim)[None])[0, 0])
+
+
+def _sign(conclusion: Conclusion, upwards: bool) -> int:
+    """The way to go on the model's scale, which an inverse turns over."""
+    return 1 if upwards == (conclusion.posterior.scale.unit > 0) else -1
+
+
+def _step(conclusion: Conclusion, polynomial: dict[Part, float], direction: Floats, count: int) -> float:
     """Shorter than usual if that puts the runs about a target."""
     goal, scale = conclusion.options.goal, conclusion.posterior.scale
     slope = float(_slopes(polynomial, np.zeros(len(direction))) @ direction)
@@ -143,34 +250,40 @@ def _step(conclusion: Conclusion, polynomial: dict[Part, float], direction: Floa
         return _STEP
     aim = scale.origin + scale.unit * float(scale.z_at(np.array([goal]))[0])
     distance = abs((aim - polynomial[Term()]) / slope)
-    return float(np.clip((_PAST_THE_TARGET * distance - first) / (count - 1), _LEAST_STEP, _STEP))
+    return float(np.clip((_PAST_THE_TARGET * distance - _FIRST_STEP) / (count - 1), _LEAST_STEP, _STEP))
 
 
-def _walk(plan: Plan, start: Floats, direction: Floats, steps: list[float]) -> tuple[Floats, dict[int, int]]:
-    """A factor whose next setting would be impossible stays where it is, and the others go on."""
-    here, direction = start.copy(), direction.copy()
+def _walk(plan: Plan, start: Floats, direction: Floats, steps: list[float]) -> _Route:
+    """A factor stops at its limit, or short of a setting that seems impossible, and the others go on."""
+    here, left = start.copy(), direction.copy()
     rows: list[Floats] = []
     stopped: dict[int, int] = {}
-    while len(rows) < len(steps) and direction.any():
-        there = here + direction / np.abs(direction).max() * steps[len(rows)]
-        row = there.copy()
-        for factor in np.flatnonzero(there).tolist():
-            if plan.factors[factor].span:
-                row[factor] = _dialled(plan.factors[factor], float(there[factor]))
-        blocked = [f for f in np.flatnonzero(direction).tolist() if not is_possible(plan.factors[f], float(row[f]))]
+    while len(rows) < len(steps) and left.any():
+        there = here + left / np.abs(left).max() * steps[len(rows)]
+        row = _dialled_row(plan, there)
+        blocked = [f for f in np.flatnonzero(left).tolist() if not is_possible(plan.factors[f], float(row[f]))]
         for factor in blocked:
-            here[factor] = np.sign(direction[factor]) * max(abs(here[factor]), 1)
-            direction[factor], stopped[factor] = 0, len(rows)
+            side = np.sign(left[factor])
+            limit = plan.factors[factor].coded_limits[int(side > 0)]
+            here[factor] = limit if side * row[factor] > side * limit else side * max(side * here[factor], 1)
+            left[factor], stopped[factor] = 0, len(rows)
         if not blocked:
             here = there
-            if np.abs(row).max() > FARTHEST:
-                rows.append(row)
+            rows.append(row)
+    last = rows[-1] if rows else start
+    if len(rows) < len(steps) and np.abs(here - last).max() >= _LEAST_STEP and np.abs(here).max() >= 1 + _LEAST_STEP:
+        rows.append(_dialled_row(plan, here))  # every factor has come to its limit
     if not rows:
         raise TwoLevelError(
-            f"The path would take {some([short(plan.names[factor]) for factor in stopped])} to 0 or past 100 % at "
-            'its first step. Stay at the best tested settings, and ask for "confirm" runs.'
+            f"The path would take {some([short(plan.names[factor]) for factor in stopped])} past a limit, to 0 or past "
+            '100 % at its first step. Stay at the best tested settings, and ask for "confirm" runs.'
         )
-    return np.array(rows), {factor: run for factor, run in stopped.items() if run < len(rows)}
+    return _Route(np.array(rows), direction, {factor: run for factor, run in stopped.items() if run < len(rows)})
+
+
+def _dialled_row(plan: Plan, x: Floats) -> Floats:
+    pairs = zip(plan.factors, x.tolist(), strict=True)
+    return np.array([_dialled(factor, coded) if factor.span and coded else coded for factor, coded in pairs])
 
 
 def _dialled(factor: Factor, coded: float) -> float:

@@ -12,12 +12,13 @@ from ...experiment.plan import Plan
 from ...stats.least_squares import independent
 from ...stats.model.region import probed_factors
 from ...text import plural, short, some
-from ..steps import Conclusion
 from .added_runs import AddedRuns
+from .aim import Aim
 from .possible_settings import adjustable_factors, held_levels, is_possible, rounded_setting
 
 _MOST_BY_DEFAULT = 4  # factors; of more, only those that matter get axial runs
 _CENTRE_RUNS, _FIRST_CENTRE_RUNS = 3, 4  # the second when the experiment has none yet
+_LATER_CENTRE_RUNS = 2  # in a recentred design
 _MOST_CENTRE_RUNS = 20
 _FURTHEST = 3.0  # coded; only a design of over 81 corners would need more to be rotatable
 _DIGITS = 3
@@ -36,11 +37,11 @@ class AxialRuns(AddedRuns):
     tangled: tuple[Term, ...]  # interactions of `factors` that the completed design cannot tell from other terms
 
 
-def axial_runs(conclusion: Conclusion, runs: int | None = None, on_faces: bool = False) -> AxialRuns:
+def axial_runs(aim: Aim, runs: int | None = None, on_faces: bool = False) -> AxialRuns:
     """`runs` counts the centre runs too. The block has its own, so that a shift in level is not read as a bend."""
-    plan = conclusion.recorded
+    plan = aim.plan
     adjustable = _without_axial_runs(plan)
-    factors = _chosen_factors(conclusion, adjustable, runs)
+    factors = _chosen_factors(aim, adjustable, runs)
     centre_runs = _centre_runs(plan, factors, runs)
 
     rotatable_distance = float(plan.factorial.sum()) ** 0.25
@@ -52,7 +53,7 @@ def axial_runs(conclusion: Conclusion, runs: int | None = None, on_faces: bool =
     if impossible:
         distance, points = 1.0, [(factor, float(np.sign(coded))) for factor, coded in points]
 
-    held = held_levels(conclusion)
+    held = held_levels(aim)
     x = np.zeros((len(points) + centre_runs, len(plan.factors)))
     x[:, list(held)] = list(held.values())
     for run, (factor, coded) in enumerate(points):
@@ -95,13 +96,15 @@ def _without_axial_runs(plan: Plan) -> list[int]:
     return [factor for factor in adjustable if factor not in done]
 
 
-def _chosen_factors(conclusion: Conclusion, adjustable: list[int], runs: int | None) -> list[int]:
+def _chosen_factors(aim: Aim, adjustable: list[int], runs: int | None) -> list[int]:
     """All of them, unless they are many or the runs are few, and only some matter."""
-    mattering = [factor for factor in adjustable if factor in conclusion.terms.factors]
+    mattering = [factor for factor in adjustable if factor in aim.mattering]
+    if aim.plan.is_recentred or probed_factors(aim.plan):  # all were chosen as mattering, or all share the one bend
+        mattering = mattering if runs else []
     if runs is None:
         room_for_all = len(adjustable) <= _MOST_BY_DEFAULT
     else:
-        room_for_all = runs >= 2 * len(adjustable) + _fewest_centre_runs(conclusion.recorded)
+        room_for_all = runs >= 2 * len(adjustable) + _fewest_centre_runs(aim.plan)
     return adjustable if room_for_all or not mattering else mattering
 
 
@@ -112,6 +115,8 @@ def _fewest_centre_runs(plan: Plan) -> int:
 
 def _centre_runs(plan: Plan, factors: list[int], runs: int | None) -> int:
     if runs is None:
+        if plan.is_recentred and plan.centre.any():
+            return _LATER_CENTRE_RUNS
         return _CENTRE_RUNS if plan.centre.any() else _FIRST_CENTRE_RUNS
     fewest, most = 2 * len(factors) + _fewest_centre_runs(plan), 2 * len(factors) + _MOST_CENTRE_RUNS
     if not fewest <= runs <= most:

@@ -12,7 +12,7 @@ from ..findings.findings import Expected, Findings
 from ..settings.recommendation import Recommendation
 
 Verdict = Literal["agrees", "unclear", "disagrees"]  # unclear: a shift between blocks could explain the gap
-_SAME_SETTING = 0.05  # coded
+SAME_SETTING = 0.05  # coded
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +36,7 @@ def _checked(found: Findings, trial: Trial, advice: Recommendation | str, alpha:
     expected = found.expected(x, alpha, len(trial.y), *_conditions(trial))
     as_advised = False
     if not isinstance(advice, str):
-        as_advised = bool((np.delete(np.abs(x - advice.x), advice.unset) < _SAME_SETTING).all())
+        as_advised = bool((np.delete(np.abs(x - advice.x), advice.unset) < SAME_SETTING).all())
     tolerance = 1e-9 * abs(expected.value)
     sides = () if trial.censored is None else trial.censored  # with a limit among the results, so is their mean
     if (1 in sides or expected.lower - tolerance <= mean) and (-1 in sides or mean <= expected.upper + tolerance):
@@ -52,12 +52,12 @@ def _conditions(trial: Trial) -> tuple[Floats | None, float | None]:
 
 
 def _fits_some_block(found: Findings, trial: Trial, alpha: float) -> bool:
-    """The range is for an average block, and the new runs' block may well be like any of the earlier ones.
+    """The range is for an average block. Where blocks are shown to differ, the new runs' may be like any of them.
 
-    Where those are shown to differ, it may also differ from their average as one more of their kind would.
+    It may also differ from their average as one more of their kind would.
     """
-    blocks = found.posterior.joint.evidence.blocks.tolist()
-    if len(blocks) < 2:
+    blocks, test = found.posterior.joint.evidence.blocks.tolist(), next(iter(found.model.anova.between), None)
+    if len(blocks) < 2 or test is None or test.p is None or test.p >= alpha:
         return False
     mean, (measured, parts) = np.array([trial.mean]), _conditions(trial)
     in_each = [
@@ -67,9 +67,6 @@ def _fits_some_block(found: Findings, trial: Trial, alpha: float) -> bool:
     below = [mixture.chance_below(mean)[0] for mixture in in_each]
     if max(below) > alpha / 2 and min(below) < 1 - alpha / 2:
         return True
-    test = next(iter(found.model.anova.between), None)
-    if test is None or test.p is None or test.p >= alpha:
-        return False
     scale = found.posterior.scale
     levels = scale.z_at(np.array([mixture.median for mixture in in_each]))
     margin = t_quantile(alpha, len(blocks) - 1) * levels.std(ddof=1) * np.sqrt(1 + 1 / len(blocks))

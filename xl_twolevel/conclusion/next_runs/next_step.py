@@ -1,186 +1,236 @@
-"""Step 8: which runs to repeat or add."""
+"""The one thing for a study to do next, or how it has ended.
 
-from dataclasses import dataclass
+Runs cost money, so each kind must promise enough to be worth them. None is advised twice for the same reason, and a
+study moves only so many times, so every study that takes this advice ends.
+"""
+
+from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Literal
 
 import numpy as np
 
-from ...design.aliases import alias_chains
-from ...design.arrays import Floats
-from ...design.catalogue import best_fraction
-from ...design.foldover import separating_foldover
 from ...design.terms import Term
-from ...experiment.experiment import Experiment
-from ...experiment.trials import Kind
-from ...stats.missing.completion import complete
-from ...stats.model.over_noise import noise_conditions
-from ..findings.chosen_terms import ChosenTerms
-from ..findings.findings import Findings
-from ..settings.recommendation import Recommendation
-from .confirmation import Confirmation, confirmations
+from ...experiment.model_terms import Square
+from ...experiment.trials import Kind, Stage, is_made
+from ...stats import tuning
+from ...stats.model.region import probed_factors
+from ..attempts import attempt
+from ..history import regions
+from ..steps import Conclusion
+from .aim import Aim, aim_of
+from .ascent_runs import is_worth_ascending
+from .confirmation import Confirmation
+from .open_questions import rival_pairs
 from .path_result import PathResult, path_result
+from .possible_settings import adjustable_factors
+from .recentred_runs import recentred_runs
+from .separating_runs import SEPARATING_RUNS, cost_of_doubt
 
-Pair = tuple[Term, Term]  # a term that may matter, and a believable alias of it
 Addition = Kind | Literal["foldover"]
-SEPARATING_RUNS, CONFIRMING_RUNS = 4, 3
-_MOST_SEPARATED, _MOST_PAIRS = 10, 64
+Ending = Literal["confirmed", "shifted", "unconfirmed", "nothing matters"]
+Checks = tuple[Confirmation, ...]  # of one block of confirming runs, for each response
 _MOST_DOUBTS = SEPARATING_RUNS - 1  # a block of runs has one contrast fewer than it has runs
+_MOST_SETTLING, _MOST_PATHS, _MOST_REGIONS = 2, 3, 4  # the first two are blocks in one region
 
 
-@dataclass(frozen=True)
-class FoldoverAdvice:
-    """The fold-over that does most."""
+@dataclass(frozen=True, eq=False)
+class NextStep:
+    """With neither runs to add nor an ending, the study waits: for results, or for goals that can be met."""
 
-    factors: tuple[int, ...]  # to reverse
-    runs: int
-    separated: list[Pair]
-    still_aliased: list[Pair]
-
-
-@dataclass(frozen=True)
-class NextRuns:
-    """Runs and factors are positions in the experiment."""
-
-    suspects_to_repeat: tuple[int, ...]
-    suspects_repeated: tuple[int, ...]  # of these, only the record is still to be checked
-    missing_to_repeat: int | None
-    foldover: FoldoverAdvice | None
-    repeat_all: bool  # nothing is clear, and no other runs would do better
-    add: Addition | None  # the one kind of new block that fits
-    ascent_beyond: bool  # the response should go on improving beyond the levels
-    confirmations: tuple[Confirmation, ...]
+    aim: Aim
     path: PathResult | None
-
-
-def plan_next_runs(
-    experiment: Experiment,
-    found: Findings,
-    settings: Recommendation | str,
-    alpha: float,
-) -> NextRuns:
-    """What would settle the doubts that the earlier steps leave."""
-    runs, terms = found.runs, found.terms
-    confirmed, path = confirmations(found, settings, alpha), path_result(found.recorded, settings)
-    foldover = _foldover(experiment, terms) if experiment.two_level and experiment.extra_corner is None else None
-    ascent_beyond = path is None and _slope_leads_on(found, settings)
-
     add: Addition | None = None
-    if not experiment.awaited and (path is None or path.outcome == "no gain"):
-        add = _to_settle(found, foldover) or _to_finish(found, settings, confirmed, ascent_beyond)
-    nothing_shown = not found.bends and not terms.with_verdict("clear")
-    repeated = tuple(sorted(filter(found.is_repeated, [*runs.correction, *runs.tied])))
-    return NextRuns(
-        suspects_to_repeat=tuple(sorted({*runs.correction, *runs.tied}.difference(repeated))),
-        suspects_repeated=repeated,
-        missing_to_repeat=_missing_to_repeat(found, experiment),
-        foldover=foldover,
-        repeat_all=nothing_shown and add is None and not experiment.awaited and path is None,
-        add=add,
-        ascent_beyond=ascent_beyond,
-        confirmations=confirmed,
-        path=path,
-    )
+    ending: Ending | None = None
+    awaited: tuple[int, ...] = ()  # data rows
+    doubter: Conclusion | None = None  # the response whose doubt `add` settles
+    tried: Checks = ()  # the latest confirming runs at the best settings
+    rechecked: Checks = ()  # and, if those failed, the later ones at other settings
+    leads_on: bool = False  # the study ends only because it has moved so often
+
+    @property
+    def is_leaving(self) -> bool:
+        """Whether a path has beaten all that the region holds."""
+        return self.path is not None and self.path.leads_away
+
+    @property
+    def needs_a_goal(self) -> bool:
+        """Whether another goal would call for other runs, or for none."""
+        return self.add in ("ascent", "recentre", "confirm") or bool(self.tried)
+
+    def merit_of(self, checks: Checks) -> float:
+        """Of what some confirming runs gave."""
+        return float(self.aim.merit(np.array([[check.mean for check in checks]]))[0])
+
+    def short_of_goals(self) -> list[str]:
+        """The responses whose confirming runs lie beyond a limit, or whose target is out of reach."""
+        aim, advice = self.aim, self.aim.lead.settings()
+        outside = aim.beyond_limits(np.array([[check.mean for check in self.tried]]))[0]
+        is_missed = not aim.is_joint and not isinstance(advice, str) and not advice.reached
+        return [goal.response for goal, is_outside in zip(aim.goals, outside, strict=True) if is_outside or is_missed]
+
+    def worth_repeating(self, conclusion: Conclusion) -> list[int]:
+        """The bad and missing runs of one response that are to be made again, along with the runs that are added."""
+        if self.add is None or self.is_leaving or self.tried:
+            return []
+        questions = conclusion.questions()
+        missing = [] if questions.missing_to_repeat is None else [questions.missing_to_repeat]
+        return [*questions.suspects_to_repeat, *missing]
 
 
-def _missing_to_repeat(found: Findings, experiment: Experiment) -> int | None:
-    """None if a later run has already made up for it. With more levels, it is the least well estimated one."""
-    if not experiment.two_level:
-        widest = max(found.runs.missing, key=lambda each: each.upper - each.lower, default=None)
-        return None if widest is None else widest.run
-    run, plan = complete(experiment).repeat, found.recorded
-    if run is None or (plan.factorial[run] and found.results_at(run) >= np.median(plan.design.counts)):
-        return None
-    return run
+@lru_cache(maxsize=16)
+def own_step(conclusion: Conclusion) -> NextStep | None:
+    """For one response alone; None if it has no best settings."""
+    aim = attempt(lambda: aim_of(conclusion))
+    return None if isinstance(aim, str) else next_step(aim)
 
 
-def confirming_count(experiment: Experiment) -> int:
-    """How many confirming runs to make. With noise factors, they are enough to balance those."""
-    return (
-        len(confirming_noise(experiment)) if len(experiment.noise_factors) > experiment.outer_array else CONFIRMING_RUNS
-    )
+def next_step(aim: Aim) -> NextStep:
+    """The first of these that applies."""
+    path = path_result(aim)
+    step, can_move = NextStep(aim, path), len(regions(aim.lead)) < _MOST_REGIONS
+
+    # 1. Wait for the runs that were asked for.
+    if awaited := _awaited(aim, path):
+        return replace(step, awaited=awaited)
+    if not any(each.model.fit.total_ss for each in aim.conclusions):
+        return step
+
+    # 2. Follow a path for as long as it climbs, and then plan a design round its best step.
+    if path and path.leads_away:
+        is_open = path.outcome == "still improving" and _blocks(aim, "ascent") < _MOST_PATHS
+        if is_open and is_worth_ascending(aim, path):
+            return replace(step, add="ascent")
+        if _can_recentre(aim, path):
+            return replace(step, add="recentre")
+
+    # 3. Settle any doubt that could change the settings. A bend goes first, unless the study is about to leave it.
+    leads_on = path is None and is_worth_ascending(aim, None)
+    if not (leads_on and can_move) and _needs_axial_runs(aim, path):
+        return replace(step, add="axial")
+    for conclusion in aim.conclusions:
+        if add := _to_settle(aim, conclusion):
+            return replace(step, add=add, doubter=conclusion)
+
+    # 4. Go where the response is better. A corner that is about to be left is not confirmed.
+    if leads_on and can_move:
+        return replace(step, add="ascent")
+
+    # 5. If nothing shows, look harder once.
+    if not _shows_something(aim):
+        if not _blocks(aim, "separate", "repeat"):
+            return replace(step, add="repeat")
+        if not aim.mattering:
+            return replace(step, ending="nothing matters")
+    if aim.compromise and aim.compromise.conflict:
+        return step
+    if len(aim.unset) == len(aim.x):
+        return replace(step, ending="nothing matters")
+
+    # 6. Confirm.
+    return _confirming(replace(step, leads_on=leads_on), can_move)
 
 
-def confirming_noise(experiment: Experiment) -> Floats:
-    """Runs by the noise factors that have a column in the table: few, with each factor evenly at its levels."""
-    noise = experiment.noise_factors[: len(experiment.noise_factors) - experiment.outer_array]
-    if len(noise) > 2 and not set(noise) & set(experiment.categories):
-        return best_fraction(len(noise), 1 << len(noise).bit_length()).runs().astype(float)
-    conditions = noise_conditions(experiment, noise)
-    return np.tile(conditions, (2, 1)) if len(conditions) < CONFIRMING_RUNS else conditions
+def _awaited(aim: Aim, path: PathResult | None) -> tuple[int, ...]:
+    """The added runs that lack a result, but for the odd one that failed, and the rest of a path that has turned."""
+    has_turned = path is not None and path.best < len(path.x) - 1
+    awaited: list[int] = []
+    for stage in aim.plan.stages:
+        blank = [run for run in stage.runs if any(run in each.recorded.awaited for each in aim.conclusions)]
+        is_past = has_turned or stage is not aim.plan.stages[-1]
+        is_cut_short = stage.kind == "ascent" and is_past and len(blank) < len(stage.runs)
+        can_go_on = is_cut_short or (stage.kind != "recentre" and is_made(len(stage.runs), len(blank)))
+        if _is_block(stage) and not can_go_on:
+            awaited += blank
+    return tuple(awaited)
 
 
-def rival_pairs(terms: ChosenTerms) -> list[Pair]:
-    """Each of the first named terms with each of its believable aliases."""
-    return [
-        (each.term, rival)
-        for each in terms.named[:_MOST_SEPARATED]
-        for rival in each.rivals
-        if isinstance(each.term, Term) and isinstance(rival, Term)
-    ]
+def _is_block(stage: Stage) -> bool:
+    """A run or two that stand in for bad or lost ones are none."""
+    return stage.kind != "repeat" or len(stage.runs) >= SEPARATING_RUNS
 
 
-def _to_settle(found: Findings, foldover: FoldoverAdvice | None) -> Addition | None:
+def _blocks(aim: Aim, *kinds: Kind) -> int:
+    """How many of these kinds the region has had."""
+    return sum(stage.kind in kinds and _is_block(stage) for stage in aim.plan.stages)
+
+
+def _can_recentre(aim: Aim, path: PathResult | None) -> bool:
+    return not isinstance(attempt(lambda: recentred_runs(aim, path)), str)
+
+
+def _shows_something(aim: Aim) -> bool:
+    """Where a path has led, or a bend has been mapped, the best settings are worth confirming however flat it is."""
+    has_history = aim.plan.is_recentred or bool(_blocks(aim, "axial"))
+    return has_history or any(each.bends or each.terms.with_verdict("clear") for each in aim.conclusions)
+
+
+def _needs_axial_runs(aim: Aim, path: PathResult | None) -> bool:
+    """Whether some bend has no square yet: one that centre points show, or one at which a path has turned."""
+    plan, adjustable = aim.plan, adjustable_factors(aim.plan)
+    unprobed = set(adjustable).difference(probed_factors(plan))
+    if not plan.two_level or len(adjustable) < 2 or not unprobed or _blocks(aim, "axial") >= _MOST_SETTLING:
+        return False
+    if probed_factors(plan):
+        clear = [found.term for each in aim.conclusions for found in each.terms.with_verdict("clear")]
+        return any(isinstance(term, Square) and term.factor in unprobed for term in clear)
+    return plan.is_recentred or path is not None or any(each.bends for each in aim.conclusions)
+
+
+def _to_settle(aim: Aim, conclusion: Conclusion) -> Addition | None:
     """Runs that answer an open question. Where many are open or the noise hides all, a few runs cannot do it."""
-    terms, plan = found.terms, found.recorded
-    if found.bends and len(found.posterior.joint.candidates.centred) > 1:
-        return "axial"
-    if not plan.two_level:
+    terms, plan, foldover = conclusion.terms, conclusion.recorded, conclusion.questions().foldover
+    if not plan.two_level or plan.trials or _blocks(aim, "separate", "repeat") >= _MOST_SETTLING:
         return None
-    doubts = {term for term, _ in rival_pairs(terms)}
+    pairs = rival_pairs(terms)
+    doubts = {term for term, _ in pairs}
     if plan.fraction is None:  # partial aliases share a doubtful effect out among many terms
         doubts |= {each.term for each in terms.with_verdict("possible") if isinstance(each.term, Term)}
+    at_issue = sorted(set().union(*doubts, *(rival for _, rival in pairs)))
+    if _shows_something(aim) and (not doubts or cost_of_doubt(conclusion, at_issue) < tuning.WORTH_SEPARATING):
+        return None
     # In a Plackett-Burman design the doubt is as much noise as aliasing (scripts/next_runs_study.py).
-    few_cannot = not terms.with_verdict("clear") or len(doubts) > _MOST_DOUBTS or plan.fraction is None
-    if foldover and (few_cannot or foldover.runs <= SEPARATING_RUNS):
+    few_cannot = not _shows_something(aim) or len(doubts) > _MOST_DOUBTS or plan.fraction is None
+    if foldover and not _blocks(aim, "separate") and (few_cannot or foldover.runs <= SEPARATING_RUNS):
         return "foldover"
     return "separate" if doubts else None
 
 
-def _to_finish(
-    found: Findings, settings: Recommendation | str, confirmed: tuple[Confirmation, ...], ascent_beyond: bool
-) -> Addition | None:
-    if isinstance(settings, str) or len(settings.unset) == len(settings.x):
-        return None
-    if not found.bends and not found.terms.with_verdict("clear"):
-        return None
-    as_advised = [each for each in confirmed if each.as_advised]
-    if not as_advised:
-        return "confirm"
-    return "ascent" if ascent_beyond and as_advised[-1].verdict == "agrees" else None
+def _confirming(step: NextStep, can_move: bool) -> NextStep:
+    """If the best settings fall short, an earlier run tells whether conditions have changed or the model is wrong."""
+    aim = step.aim
+    by_response = [{int(c.trial.runs[0]): c for c in each.questions().confirmations} for each in aim.conclusions]
+    blocks = [
+        tuple(own[run] for own in by_response) for run in by_response[0] if all(run in own for own in by_response)
+    ]
+    last = max((at for at, checks in enumerate(blocks) if aim.is_at(checks[0].trial.x)), default=None)
+    if last is None:
+        return replace(step, add="confirm")
+    step = replace(step, tried=blocks[last])
+    if not (failed := [at for at, check in enumerate(step.tried) if _falls_short(aim, at, check)]):
+        return replace(step, ending="confirmed")
+    if last == len(blocks) - 1:
+        is_again = last > 0 and aim.is_at(blocks[last - 1][0].trial.x)
+        return replace(step, ending="unconfirmed") if is_again else replace(step, add="repeat")
+    step = replace(step, rechecked=blocks[-1])
+    if all(_side(step.rechecked[at]) == _side(step.tried[at]) for at in failed):
+        return replace(step, ending="shifted")
+    return (
+        replace(step, add="recentre") if can_move and _can_recentre(aim, None) else replace(step, ending="unconfirmed")
+    )
 
 
-def _slope_leads_on(found: Findings, settings: Recommendation | str) -> bool:
-    """Whether the largest effect is the clear slope of a quantity, on a response that is not known to bend."""
-    if isinstance(settings, str) or found.bends or found.posterior.joint.candidates.squares:
-        return False
-    if not isinstance(settings.goal, str) and settings.reached:
-        return False
-    sizes, clear = found.sizes.effects, [each.term for each in found.terms.with_verdict("clear")]
-    clear = [term for term in clear if not set(term) <= set(found.recorded.noise_factors)]
-    largest = max(clear, key=lambda term: abs(sizes.get(term, 0.0)), default=Term())
-    return len(largest) == 1 and all(found.recorded.factors[factor].span for factor in largest)
+def _side(check: Confirmation) -> int:
+    """1 if the runs lie above their range, -1 if below, and 0 if within."""
+    return 0 if check.verdict == "agrees" else 1 if check.mean > check.expected.value else -1
 
 
-def _foldover(experiment: Experiment, terms: ChosenTerms) -> FoldoverAdvice | None:
-    """The smallest fold-over that separates the named terms from their believable aliases, if any does.
-
-    When nothing is clear, more runs are needed anyway. They may as well free the main effects of two-factor
-    interactions; and where most effects may be real, every interaction of the others.
-    """
-    design = experiment.design
-    if design.fraction is None:
-        doubtful = terms.with_verdict("possible") or not terms.named
-        if design.kind == "plackett-burman" and doubtful:  # its mirror image frees main effects of interactions
-            return FoldoverAdvice(tuple(range(len(experiment.factors))), len(design.x), [], [])
-        return None
-    pairs = rival_pairs(terms)
-    wanted = pairs
-    if not terms.with_verdict("clear") and design.fraction.generators:
-        chains = zip(design.terms, alias_chains(design.fraction, 2), strict=True)
-        in_doubt = [(term, chain) for term, chain in chains if terms.undecided or len(term) == 1]
-        wanted = [*pairs, *((term, chain.aliases[0].term) for term, chain in in_doubt if chain.aliases)][:_MOST_PAIRS]
-    factors, separated = separating_foldover(design.fraction, wanted)
-    if not separated:
-        return None
-    apart, still_aliased = [pair for pair in pairs if pair in separated], [p for p in pairs if p not in separated]
-    return FoldoverAdvice(factors, design.fraction.size, apart, still_aliased)
+def _falls_short(aim: Aim, response: int, check: Confirmation) -> bool:
+    """Runs that do better than was predicted, or as well as was asked, have not failed."""
+    goal = aim.goals[response]
+    if goal.kind == "max":
+        return _side(check) < 0 and (goal.high is None or check.mean < goal.high)
+    if goal.kind == "min":
+        return _side(check) > 0 and (goal.low is None or check.mean > goal.low)
+    assert goal.target is not None
+    return bool(_side(check)) and abs(check.mean - goal.target) > abs(check.expected.value - goal.target)

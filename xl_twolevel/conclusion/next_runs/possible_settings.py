@@ -3,11 +3,13 @@
 import math
 import re
 
-from ...errors import TwoLevelError
+import numpy as np
+
+from ...design.arrays import Floats
 from ...experiment.experiment import Experiment
 from ...experiment.factor import Factor
 from ...experiment.plan import Plan
-from ..steps import Conclusion
+from .aim import Aim
 
 _PER_CENT = re.compile(r"%|per ?cent|\bpct\b", re.IGNORECASE)
 
@@ -25,14 +27,12 @@ def _quantities(plan: Plan) -> list[int]:
     return [place for place in numeric if (plan.x[plan.centre, place] == 0).any()]
 
 
-def held_levels(conclusion: Conclusion) -> dict[int, float]:
+def held_levels(aim: Aim) -> dict[int, float]:
     """For each factor that cannot be adjusted, its best level, or its first if none is better; noise half way."""
-    plan, advice = conclusion.recorded, conclusion.settings()
-    if isinstance(advice, str):
-        raise TwoLevelError(advice)
+    plan = aim.plan
     quantities = _quantities(plan)
     levels = {
-        place: float(min(factor.codes, key=lambda code: abs(code - advice.x[place])))
+        place: float(min(factor.codes, key=lambda code: abs(code - aim.x[place])))
         for place, factor in enumerate(plan.factors)
         if place not in quantities
     }
@@ -45,15 +45,36 @@ def is_across_columns(experiment: Experiment, factor: int) -> bool:
     return experiment.outer_array and factor == len(experiment.factors) - 1
 
 
+def centre_of(aim: Aim) -> Floats:
+    """Coded settings with every quantity half way, and every other factor held."""
+    levels = held_levels(aim)
+    return np.array([levels.get(place, 0.0) for place in range(len(aim.x))])
+
+
 def is_possible(factor: Factor, coded: float) -> bool:
-    """A quantity that was never negative is taken to be unable to reach 0, and a per cent to be unable to pass 100."""
-    if abs(coded) <= 1:
-        return True
-    least, most = sorted((float(factor.low), float(factor.high)))
-    value = float(factor.natural(coded))
-    if least >= 0 and value <= 1e-9 * most:
+    """Whether a setting is within the factor's limits, given or guessed."""
+    least, most = factor.coded_limits
+    if not least <= coded <= most:
         return False
-    return not (most <= 100 < value and _PER_CENT.search(factor.name))
+    value, (zero, hundred) = float(factor.natural(coded)), _guessed_limits(factor)
+    return abs(coded) <= 1 or zero + 1e-9 * max(float(factor.low), float(factor.high)) < value <= hundred
+
+
+def room_for(factor: Factor) -> tuple[float, float]:
+    """The coded range in which to plan. It goes only half way to a 0 that cannot be reached."""
+    assert factor.span
+    (centre, half), (zero, hundred) = factor.span, _guessed_limits(factor)
+    nearest = (zero + min(float(factor.low), float(factor.high))) / 2
+    low, high = sorted((end - centre) / half for end in (nearest, hundred))
+    return max(low, factor.coded_limits[0]), min(high, factor.coded_limits[1])
+
+
+def _guessed_limits(factor: Factor) -> tuple[float, float]:
+    """Unless the user says, a quantity that was never negative cannot reach 0, and a per cent cannot pass 100."""
+    low, high = sorted((float(factor.low), float(factor.high)))
+    is_positive = low >= 0 and math.isinf(factor.limits[0])
+    is_per_cent = high <= 100 and math.isinf(factor.limits[1]) and _PER_CENT.search(factor.name)
+    return 0.0 if is_positive else -math.inf, 100.0 if is_per_cent else math.inf
 
 
 def rounded_setting(factor: Factor, coded: float, digits: int) -> float:
@@ -63,4 +84,5 @@ def rounded_setting(factor: Factor, coded: float, digits: int) -> float:
     if coded in (-1, 0, 1):
         return coded
     places = digits - 1 - math.floor(math.log10(abs(half)) + 1e-9)
-    return (round(centre + coded * half, places) - centre) / half
+    rounded, (least, most) = (round(centre + coded * half, places) - centre) / half, factor.coded_limits
+    return min(max(rounded, least), most) if least <= coded <= most else rounded  # rounding must not pass a limit

@@ -1,6 +1,8 @@
 """The few runs that best tell the plausible explanations apart."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
@@ -11,7 +13,10 @@ from ...stats.posterior.discrimination import MOST_RUNS, leading_rivals, most_di
 from ...text import short, with_article
 from ..steps import Conclusion
 from .added_runs import AddedRuns
-from .next_step import SEPARATING_RUNS, Pair, rival_pairs
+from .open_questions import Pair, rival_pairs
+
+SEPARATING_RUNS = 4
+_MOST_AT_ISSUE = 10  # factors
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +68,27 @@ def separating_runs(conclusion: Conclusion, runs: int | None = None) -> Separati
         still_aliased=[pair for pair in pairs if pair not in separated],
         tested=[term for term in possible if np.ptp(term.column(x))],
     )
+
+
+def cost_of_doubt(conclusion: Conclusion, factors: Collection[int]) -> float:
+    """What the best settings lose, in standard deviations, by not knowing which explanation is true.
+
+    It is the expected value of perfect information, over the levels of these factors. For a target it is how far the
+    explanations disagree at those settings.
+    """
+    advice, rivals = conclusion.settings(), leading_rivals(conclusion.posterior.on_its_scale)
+    if isinstance(advice, str) or len(rivals.chances) < 2 or not rivals.terms:
+        return 0.0
+    if len(factors) > _MOST_AT_ISSUE:
+        return np.inf
+    x = np.tile(advice.x.astype(float), (1 + 2 ** len(factors), 1))
+    x[1:, list(factors)] = list(product((-1, 1), repeat=len(factors)))
+    values = columns(rivals.terms, x) @ rivals.means.T / conclusion.predictor.noise
+    if not isinstance(advice.goal, str):
+        return float(np.abs(values[0] - values[0] @ rivals.chances) @ rivals.chances)
+    if advice.goal == "min":
+        values = -values
+    return float(values.max(axis=0) @ rivals.chances - (values @ rivals.chances).max())
 
 
 def _are_parted(pair: Pair, earlier: Floats, x: Floats) -> bool:

@@ -9,9 +9,10 @@ import numpy as np
 from ...design.arrays import Floats
 from ...errors import TwoLevelError
 from ...experiment.experiment import Experiment
+from ...experiment.goals import Goal
 from ...experiment.plan import Plan
 from ...stats.model.estimability import hidden_factors
-from ...stats.model.optimum import Goal, Optimum, Surface, optimum
+from ...stats.model.optimum import Optimum, Surface, optimum
 from ...stats.model.region import axial_region, centred_factors
 from ...text import short
 from ..models.forecast import Caution, curvature_is_significant, forecast

@@ -6,14 +6,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...design.arrays import Floats
+from ...experiment.goals import ResponseGoal
 from ...experiment.model_terms import Square
 from ...stats.model.desirability import DesirabilityFunction, Ramps
 from ...stats.model.over_noise import with_open_noise
+from ..history import sound_results
 from ..models.forecast import forecast
 from ..steps import Conclusion
 from .best_settings import require_share
 from .joint_surface import JointSurface
-from .response_goals import ResponseGoal, desirability_function
+from .response_goals import desirability_function
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,14 +72,9 @@ class Compromise:
 
     @property
     def tried(self) -> bool:
-        """Whether some run was made at these settings."""
+        """Whether some run, or a confirming one, was made at these settings."""
         plan = self.surface.plan
-        return any(map(self._is_near, plan.x[~plan.missing]))
-
-    @property
-    def has_confirming_runs(self) -> bool:
-        """Whether runs were added at these settings to confirm them."""
-        return any(self._is_near(trial.x) for each in self.outcomes for trial in each.conclusion.recorded.trials)
+        return any(map(self._is_near, [*plan.x[~plan.missing], *(trial.x for trial in plan.trials)]))
 
     def is_interpolated(self, factor: int) -> bool:
         """Whether a factor is set between its levels on the word of a straight line."""
@@ -96,7 +93,7 @@ def find_compromise(conclusions: Sequence[Conclusion], goals: Sequence[ResponseG
 
     # 1. Fill in the blank limits from the sound runs.
     functions = {
-        place: desirability_function(goal, conclusions[place].sound_values) for place, goal in enumerate(goals)
+        place: desirability_function(goal, sound_results(conclusions[place])) for place, goal in enumerate(goals)
     }
 
     # 2. Search the equations, and predict there as TL_PREDICT does.

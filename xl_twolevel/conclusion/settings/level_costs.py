@@ -9,11 +9,11 @@ from ...design.arrays import Floats
 from ...design.terms import columns, terms_up_to
 from ...experiment.contrasts import Part, parts_of
 from ...experiment.factor import Factor
+from ...experiment.goals import Goal
 from ...experiment.plot_structure import hard_factors
 from ...stats import tuning
 from ...stats.distributions import t_quantile
 from ...stats.model.estimability import relative_error
-from ...stats.model.optimum import Goal
 from ...stats.posterior.predictive import Change
 from ..findings.findings import Findings
 

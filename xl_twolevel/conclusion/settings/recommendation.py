@@ -11,10 +11,11 @@ import numpy as np
 
 from ...design.arrays import Floats
 from ...experiment.contrasts import Part, whole_term
+from ...experiment.goals import Goal
 from ...experiment.model_terms import Square, contrast_of
 from ...stats import tuning
 from ...stats.model.estimability import hidden_factors
-from ...stats.model.optimum import Goal, Optimum, Surface, held, optimum
+from ...stats.model.optimum import Optimum, Surface, held, optimum
 from ..findings.findings import Findings
 from .best_settings import goal_on_scale, is_met, require_share, settings_at, surface_of
 from .level_costs import LevelCost, level_costs, loss, unfitted_rise, unfitted_slopes

@@ -1,29 +1,8 @@
-"""What the user wants of each of several responses, and what a blank limit stands for."""
-
-from typing import Literal, NamedTuple
+"""What a blank limit in a response's goal stands for."""
 
 from ...design.arrays import Floats
+from ...experiment.goals import ResponseGoal
 from ...stats.model.desirability import DesirabilityFunction
-from ...stats.model.optimum import Goal
-
-
-class ResponseGoal(NamedTuple):
-    """One row of the goals, checked, in the response's own units. None is a blank."""
-
-    response: str
-    kind: Literal["max", "min", "target"]
-    low: float | None = None
-    target: float | None = None  # never blank for the kind `target`
-    high: float | None = None
-    importance: float = 1.0
-
-    @property
-    def alone(self) -> Goal:
-        """The goal, were this the only response."""
-        if self.kind != "target":
-            return self.kind
-        assert self.target is not None
-        return self.target
 
 
 def desirability_function(goal: ResponseGoal, seen: Floats) -> DesirabilityFunction:

@@ -12,12 +12,13 @@ import numpy as np
 from ...design.arrays import Floats
 from ...design.terms import Term
 from ...experiment.contrasts import label_counts
+from ...experiment.goals import Goal
 from ...experiment.model_terms import Square
 from ...experiment.plan import Plan
 from ...stats import tuning
 from ...stats.model.desirability import DesirabilityFunction, Ramps
 from ...stats.model.desirability_search import SearchSpace, most_desirable
-from ...stats.model.optimum import Goal, Optimum, Surface, held
+from ...stats.model.optimum import Optimum, Surface, held
 from ...stats.model.over_noise import OverNoise
 
 

@@ -8,10 +8,10 @@ import numpy as np
 
 from ...design.arrays import Floats
 from ...design.terms import terms_up_to
+from ...experiment.goals import Goal
 from ...experiment.model_terms import ModelTerm, Square
 from ...stats.model.canonical import Canonical, canonical
 from ...stats.model.fit import Fit, fit
-from ...stats.model.optimum import Goal
 from ...stats.model.plot_errors import Loads
 from ...stats.model.region import probed_factors, region_of
 from ..findings.findings import Findings

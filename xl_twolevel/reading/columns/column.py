@@ -14,7 +14,7 @@ from ...errors import TwoLevelError, fault
 from ...text import capital, short
 from ..grid import Grid, marks_in
 from ..heading_words import VERDICTS, Says
-from ..layout.headers import heading, without_unit
+from ..layout.headers import Marks, heading, without_unit
 from ..layout.run_rows import pick
 from ..levels import CODED
 from ..role_names import Role, role_called
@@ -49,7 +49,7 @@ class Column:
     name: str = ""
     says: frozenset[Says] = frozenset()
     low: str | None = None  # this and the next four are what the user said of it
-    bounds: str | None = None
+    marks: Marks = Marks()  # noqa: RUF009
     chosen: Role | None = None
     hard: bool = False
     noise: bool = False
@@ -59,8 +59,8 @@ class Column:
     @classmethod
     def of(cls, grid: Grid, index: int, rows: Sequence[int], text: str) -> Column:
         """The cells of the grid in these rows, under this heading."""
-        name, low, says, role, hard, bounds = heading(text)
-        column = cls(grid, index, rows, pick(grid.columns[index], rows), name, says, low, bounds)
+        name, low, says, role, hard, marks = heading(text)
+        column = cls(grid, index, rows, pick(grid.columns[index], rows), name, says, low, marks)
         if Measure in column.types:
             column = _without_units(_with_marks_settled(_with_limits_as_labels(column)))
         if role is not None:

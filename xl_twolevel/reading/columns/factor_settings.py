@@ -24,6 +24,7 @@ from ..values import Value, quoted, shown
 from .column import Column
 from .faulty_factors import inestimable_fault, likely_slip, mixture_fault, require_settings, twins_fault
 from .level_patterns import MOST_LABELS, Pattern
+from .marked_values import with_marked_limits
 from .relations import mixture_among, twin_groups
 from .sorted_columns import Roles
 from .standard_order_runs import settings_by_order
@@ -48,7 +49,9 @@ class Setting:
         numbers = [level + 0 for level in self.levels if isinstance(level, float)]  # adding 0 turns -0.0 into 0.0
         levels = tuple(numbers) if len(numbers) == len(self.levels) else tuple(map(shown, self.levels))
         factor = Factor.category(self.name, levels) if len(levels) > 2 else Factor(self.name, levels[0], levels[1])
-        return replace(factor, noise=True) if self.column and self.column.noise else factor
+        if self.column is None:
+            return factor
+        return with_marked_limits(replace(factor, noise=True) if self.column.noise else factor, self.column)
 
     def flip(self) -> None:
         """Swap low and high."""

@@ -9,7 +9,7 @@ import numpy as np
 from ...errors import TwoLevelError, fault
 from ...text import short, some
 from ..heading_words import EXCLUDED, NO, YES, Says, bare
-from ..layout.headers import is_written_product, product_of, repeat, without_unit
+from ..layout.headers import Marks, is_written_product, product_of, repeat, without_unit
 from ..layout.run_labels import run_labels
 from ..levels import low_first
 from ..role_names import Role
@@ -50,7 +50,7 @@ def plain_role(column: Column, table: TableFacts) -> Candidate | None:
     if column.chosen:
         is_result = column.chosen in (Role.REPLICATE, Role.DUPLICATE)
         return Candidate(Role.RESPONSE if is_result else column.chosen, words="by choice")
-    if repeat(column.name) or column.bounds is not None:
+    if repeat(column.name) or column.marks._replace(limits=None) != Marks():
         return Candidate(Role.RESPONSE)
     if role := next((role for word, role in _BY_HEADING.items() if word in says), None):
         return Candidate(role)

@@ -1,6 +1,5 @@
 """Response columns as numbers: alone, as replicates side by side, or as duplicate measurements."""
 
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import chain, count
@@ -10,6 +9,7 @@ import numpy as np
 
 from ...design.arrays import Bools, Floats, Ints
 from ...errors import fault
+from ...experiment.goals import ResponseGoal
 from ...text import counted, short, some
 from ..heading_words import PASSED
 from ..layout.headers import Repeat, is_summary, repeat
@@ -18,11 +18,10 @@ from ..role_names import Role
 from ..values import limit_side, shown
 from .column import Column
 from .counts import checked_counts, paired_with_trials
+from .marked_values import marked_bounds, marked_goal
 from .numbers import measurements, numbers, verdicts
 from .replicate_columns import likely_replicates, series_stem, stem_and_number
 from .sorted_columns import Roles
-
-_BOUNDS = re.compile(r"([-+]?\d+(?:\.\d+)?)? *(?:\.\.|to) *([-+]?\d+(?:\.\d+)?)?")
 
 
 class Results(NamedTuple):
@@ -85,19 +84,12 @@ class Response:
         return self.counted and f"the rows in which {self.name} is {self.counted}"
 
     def bounds(self) -> tuple[float, float] | None:
-        """What a mark such as [bounds=0..100] says. An end that it leaves out is infinite."""
-        column = next((column for column in self.columns if column.bounds is not None), None)
-        if column is None or column.bounds is None:
-            return None
-        text = column.bounds.lower().replace("−", "-").replace(",", ".").replace("…", "..")
-        if ends := _BOUNDS.fullmatch(".." if text == "none" else text):
-            least, most = float(ends[1] or "-inf"), float(ends[2] or "inf")
-            if least < most:
-                return least, most
-        raise fault(
-            f"The heading of {column.label} has the bounds '{short(column.bounds)}'. Give the least and the most that "
-            "a run can give, as in [bounds=0..100] or [bounds=0..], or write [bounds=none]."
-        )
+        """Between which the results must lie, if a heading says."""
+        return next(filter(None, map(marked_bounds, self.columns)), None)
+
+    def goal(self, name: str) -> ResponseGoal | None:
+        """What is wanted of the response of this name, if a heading says."""
+        return next(filter(None, (marked_goal(each, name, bool(self.share_of)) for each in self.columns)), None)
 
     def unfilled(self, y: Floats) -> str | None:
         """What to say if most runs are still to be measured."""
@@ -151,7 +143,7 @@ def _add_companions(responses: list[Response], roles: Roles) -> None:
         if response.tested:
             for column in response.columns:
                 roles.take(column, roles.taken[column.index][0], f"response: a count out of {response.tested.label}")
-        elif not response.duplicate and response.columns[0].bounds is None:
+        elif not response.duplicate and response.columns[0].marks.bounds is None:
             response.counted = _result_that_counts(response.columns)
 
 

@@ -9,6 +9,15 @@ from ...design.terms import find_factor
 from ..heading_words import Says, bare, suggestions
 
 
+class Marks(NamedTuple):
+    """What a heading says in marks such as [goal=min], as it was typed."""
+
+    bounds: str | None = None
+    goal: str | None = None
+    limits: str | None = None
+    importance: str | None = None
+
+
 class Heading(NamedTuple):
     """A heading taken apart."""
 
@@ -17,7 +26,7 @@ class Heading(NamedTuple):
     says: frozenset[Says]
     role: str | None = None  # from a [role=...] mark
     hard: bool = False  # it has a [hard] mark
-    bounds: str | None = None  # from a [bounds=...] mark
+    marks: Marks = Marks()
 
 
 class Repeat(NamedTuple):
@@ -30,7 +39,7 @@ class Repeat(NamedTuple):
 _LONGEST_NAME, _MOST_MULTIPLIED = 60, 12
 _LOW = re.compile(r"\[\s*low\s*=(.*)\]", re.IGNORECASE)
 _ROLE_MARK = re.compile(r"\[\s*role\s*=([^\[\]]*)\]", re.IGNORECASE)
-_BOUNDS_MARK = re.compile(r"\[\s*bounds\s*=([^\[\]]*)\]", re.IGNORECASE)
+_VALUE_MARK = re.compile(rf"\[\s*({'|'.join(Marks._fields)})\s*=([^\[\]]*)\]", re.IGNORECASE)
 HARD_MARK = re.compile(r"\[\s*hard(\s+to\s+change)?\s*\]", re.IGNORECASE)
 _GENERATED = re.compile(r"([^\W\d]\w*) ?(?:= ?[-+−]?[A-Z][A-Z*]+|\(= ?[-+−]?[A-Z][A-Z*]+\))")
 _REPEAT = re.compile(
@@ -60,20 +69,26 @@ _OUR_TABLES = ({"Term"}, {"Run", "Response", "Corrected"}, {"Run", "Response", "
 @lru_cache(maxsize=1024)
 def heading(text: str) -> Heading:
     """A heading's name, its marks, and the role that its words suggest."""
-    chosen, bounds = _ROLE_MARK.search(text), _BOUNDS_MARK.search(text)
+    chosen, marks = _ROLE_MARK.search(text), {key.lower(): value.strip() for key, value in _VALUE_MARK.findall(text)}
     hard = bool(HARD_MARK.search(text))
-    text = HARD_MARK.sub(" ", _ROLE_MARK.sub(" ", _BOUNDS_MARK.sub(" ", text)))
+    text = HARD_MARK.sub(" ", _ROLE_MARK.sub(" ", _VALUE_MARK.sub(" ", text)))
     marked = _LOW.search(text)
     name = " ".join(_LOW.sub(" ", text).split())
     if generated := _GENERATED.fullmatch(name):
         name = generated[1]
-    low, role, limits = (mark[1].strip() if mark else None for mark in (marked, chosen, bounds))
-    return Heading(name, low, suggestions(name), role, hard, limits)
+    low, role = (mark[1].strip() if mark else None for mark in (marked, chosen))
+    return Heading(name, low, suggestions(name), role, hard, Marks(**marks))
 
 
 def without_marks(text: str) -> str:
-    """A heading without its [low=...], [role=...], [bounds=...] and [hard] marks."""
-    return _LOW.sub("", HARD_MARK.sub("", _ROLE_MARK.sub("", _BOUNDS_MARK.sub("", text)))).strip()
+    """A heading without any of its marks, such as [low=...], [role=...] and [hard]."""
+    return _LOW.sub("", HARD_MARK.sub("", _ROLE_MARK.sub("", _VALUE_MARK.sub("", text)))).strip()
+
+
+def replace_marks(text: str, marks: Marks) -> str:
+    """A heading with these marks in place of its own. Those for its role and its low level stay."""
+    written = (f"[{key}={value}]" for key, value in marks._asdict().items() if value is not None)
+    return " ".join([*_VALUE_MARK.sub(" ", text).split(), *written])
 
 
 def without_role(text: str) -> str:

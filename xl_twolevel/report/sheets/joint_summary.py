@@ -47,10 +47,11 @@ def write_together(page: Page, study: Study) -> None:
     compromise = study.compromise
     page.heading(TOGETHER)
     first, *others = together_sentences(study)
-    page.paragraph(first, **({"bg_color": ALERT_FILL} if compromise and compromise.conflict else {}))
+    is_stuck = compromise and compromise.conflict and not (study.step and (study.step.add or study.step.awaited))
+    page.paragraph(first, **({"bg_color": ALERT_FILL} if is_stuck else {}))
     for line in others:
         page.paragraph(line)
-    if compromise and not compromise.conflict:
+    if compromise and not compromise.conflict and not (study.step and study.step.is_leaving):
         _outcomes(page, compromise)
     write_goals_form(page, study)
     _contours(page, study)

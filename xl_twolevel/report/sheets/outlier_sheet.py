@@ -82,8 +82,10 @@ def _runs(page: Page, conclusion: Conclusion) -> None:
     page.heading("The data, recorded and corrected")
     suspicion = np.nan_to_num(chances) + np.isin(np.arange(len(chances)), list(notes))
     rows = largest_rows(page, suspicion, "runs, the most suspect")
-    columns: dict[str, Any] = {"Run": experiment.runs[rows], "Recorded": experiment.y[rows]}
-    columns |= {"Corrected": corrected[rows], "Chance bad": chances[rows]}
+    columns: dict[str, Any] = {"Run": experiment.runs[rows]}
+    if experiment.run_numbers:
+        columns["RunOrder"] = experiment.numbers_of(rows)
+    columns |= {"Recorded": experiment.y[rows], "Corrected": corrected[rows], "Chance bad": chances[rows]}
     if opinions:
         columns["p"] = test.p[rows] if (test := opinions.screening.outlier) else None
     if opinions and not isinstance(opinions.gap, str) and (published := opinions.gap.finding.corrections):

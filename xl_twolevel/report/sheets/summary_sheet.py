@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from ...conclusion.history import stage_results
 from ...conclusion.steps import Conclusion
 from ...study import Study
 from ...wording.summary.effect_sentences import headline, is_logarithmic, per_cent_change
@@ -10,6 +11,7 @@ from ...wording.summary.sections import EXPERIMENT, experiment_lines, heading_fo
 from ...workbook.book import ALERT_FILL, MARK_FILL, Book
 from ...workbook.chart_effects import weighed_effects
 from ...workbook.chart_names import ShortNames
+from ...workbook.chart_progress import progress_chart
 from ...workbook.page import Page
 from .joint_summary import write_moves, write_together
 
@@ -28,15 +30,25 @@ def write_summary(book: Book, study: Study) -> None:
     if study.is_joint:
         write_together(page, study)
     for conclusion in study.conclusions:
-        for heading, lines in sections(conclusion).items():
+        for heading, lines in sections(study, conclusion).items():
             page.heading(heading_for(study, conclusion, heading))
             for line in lines:
                 page.paragraph(line)
         _chart(page, conclusion)
+        _progress(page, study, conclusion)
     page.heading(EXPERIMENT)
     for line in experiment_lines(study):
         page.paragraph(line)
     page.finish()
+
+
+def _progress(page: Page, study: Study, conclusion: Conclusion) -> None:
+    stages = stage_results(conclusion)
+    if len(stages) > 1 and conclusion in study.without_copies:
+        page.heading(heading_for(study, conclusion, "Progress"))
+        has_goal = conclusion.options.has_goal or (conclusion.options.alone and not conclusion.may_want_less)
+        chart = progress_chart(page, conclusion.recorded, stages, conclusion.options.goal if has_goal else None)
+        page.charts(chart, across=1, rows=13)
 
 
 def _chart(page: Page, conclusion: Conclusion) -> None:

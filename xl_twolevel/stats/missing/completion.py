@@ -74,7 +74,8 @@ def fill(experiment: Experiment, method: Method = "posterior", alpha: float = 0.
         contrasts, unknowns = gaps.linear(gaps.unknown)
         if len(gaps.unknown) > min(MOST_UNKNOWNS, contrasts.df - 2) or not determined(unknowns)[0]:
             raise TwoLevelError(
-                f"The other runs say too little to estimate {run_list(experiment.runs[np.hstack(gaps.unknown)])}, "
+                "The other runs say too little to estimate "
+                f"{run_list(experiment.numbers_of(np.hstack(gaps.unknown)))}, "
                 "once the blocks and the mean are allowed for. Make at least one of those runs."
             )
         effects = gaps.effects(y).testable

@@ -97,7 +97,7 @@ def find_gaps(experiment: Experiment, use_residual: bool = True) -> Gaps:
     if len(empty := np.setdiff1d(blocks, blocks[~missing])):
         name = f"Block {experiment.block_labels[empty[0]][:40]}"
         if experiment.blocks_are_plots:
-            name = f"The whole plot of {run_list(experiment.runs[blocks == empty[0]])}"
+            name = f"The whole plot of {run_list(experiment.numbers_of(blocks == empty[0]))}"
         raise TwoLevelError(
             f"{name} has no response at all, so its level cannot be estimated. Enter at least one, or delete its rows."
         )
@@ -121,7 +121,7 @@ def require_few(experiment: Experiment) -> None:
     lost = np.bincount(design.cells, ~experiment.missing[corners]) == 0
     count, allowed = int(lost.sum()), most_missing(len(lost))
     if allowed < count < len(lost):
-        runs = run_list(experiment.runs[corners][lost[design.cells]])
+        runs = run_list(experiment.numbers_of(np.flatnonzero(corners)[lost[design.cells]]))
         limit = f"at most {allowed}" if allowed else "none"
         raise TwoLevelError(
             f"{count:,} of the {len(lost):,} settings {plural(count, 'has', 'have')} no response ({runs}), and "
@@ -129,7 +129,7 @@ def require_few(experiment: Experiment) -> None:
         )
 
 
-def run_list(runs: Ints) -> str:
+def run_list(runs: list[int]) -> str:
     """`run 3`, or `runs 3, 5, 8`, cut short when there are many."""
     numbers = np.unique(runs)
     shown = ", ".join(str(run) for run in numbers[:8])

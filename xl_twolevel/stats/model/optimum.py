@@ -10,7 +10,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
 from math import prod
-from typing import Literal
 
 import numpy as np
 
@@ -19,12 +18,12 @@ from ...design.terms import Term
 from ...design.yates import yates
 from ...errors import TwoLevelError
 from ...experiment.contrasts import Contrast, Part, holding, label_counts
+from ...experiment.goals import Goal
 from ...experiment.model_terms import Square
 from .desirability import DesirabilityFunction, Ramps
 from .desirability_search import Responses, SearchSpace, most_desirable
 from .region import Region
 
-Goal = Literal["max", "min"] | float
 Polynomial = Mapping[Part, float]
 MOST_LINKED, _MOST_LABELLED = 20, 12
 

@@ -118,6 +118,8 @@ def region_of(plan: Plan, used: Bools) -> Region:
     levels = np.ones((1, len(plan.factors)))
     points = np.vstack([-levels, levels, plan.x[used & (plan.kinds == RunKind.AXIAL)]])
     low, high, reach = points.min(axis=0), points.max(axis=0), np.abs(points).max(axis=0)
+    least, most = np.array([factor.coded_limits for factor in plan.factors]).T
+    low, high = np.maximum(low, least), np.minimum(high, most)
     for place in plan.categories:
         high[place], reach[place] = len(plan.factors[place].labels), 1
     return Region(low, high, reach, _power_through_corners(reach[reach > 1]))

@@ -1,10 +1,12 @@
-"""Why each separating or confirming run is asked for. The reader knows such a run by its reason's first words."""
+"""Why each separating, repeated or confirming run is asked for. The reader knows it by its reason's first words."""
 
 from collections.abc import Sequence
 
 from ...conclusion.findings.findings import Expected
+from ...conclusion.next_runs.aim import Aim
 from ...conclusion.next_runs.confirming_runs import ConfirmingRuns
-from ...conclusion.next_runs.next_step import Pair
+from ...conclusion.next_runs.open_questions import Pair
+from ...conclusion.next_runs.repeated_runs import RepeatedRuns
 from ...conclusion.next_runs.separating_runs import SeparatingRuns
 from ...conclusion.steps import Conclusion
 from ...design.terms import Term, labels
@@ -13,6 +15,7 @@ from ...experiment.shares import typical_tested
 from ...text import listed, percent, plural, sentences, to_noise
 from .amounts import share_text, target_text
 from .bound_notes import bound_note
+from .common_notes import run_name
 
 
 def pairs_text(pairs: Sequence[Pair], names: Sequence[str], joint: str) -> str:
@@ -38,32 +41,61 @@ def separating_reasons(conclusion: Conclusion, added: SeparatingRuns) -> list[st
     return [sentences(each, *notes), *[each] * (len(added.x) - 1)]
 
 
-def confirming_reasons(conclusion: Conclusion, added: ConfirmingRuns) -> list[str]:
+def repeated_reasons(added: RepeatedRuns) -> list[str]:
+    """One text a run."""
+    each = "Separating run: the mirror image of an earlier run."
+    if added.kind == "repeat":
+        each = "Repeated run: twice the runs show smaller effects."
+    centre = "Centre run: shows whether the response bends."
+    return [each] * (len(added.x) - added.centre_runs) + [centre] * added.centre_runs
+
+
+def confirming_reasons(aim: Aim, added: ConfirmingRuns) -> list[str]:
     """One text a run, each with the range for the mean."""
-    experiment, count = conclusion.recorded, len(added.x)
-    value, lower, upper = _texts(experiment, added.expected)
+    experiment, count = aim.plan, len(added.x)
     what = f"the mean of these {count}" if count > 1 else "it"
-    block = " in an average block" if conclusion.is_blocked else ""
-    share = percent(1 - conclusion.options.alpha)
-    each = f"Confirming run: {what} should be {lower} to {upper} ({share} range), about {value}{block}."
+    block = " in an average block" if aim.lead.is_blocked else ""
+    share = percent(1 - aim.lead.options.alpha)
+    texts = [_texts(each.recorded, expected) for each, expected in zip(aim.conclusions, added.expected, strict=True)]
+    if aim.is_joint:
+        ranges = [f"{low} to {high} for {goal.response}" for goal, (_, low, high) in zip(aim.goals, texts, strict=True)]
+        each = f"Confirming run: {what} should be {listed(ranges)} ({share} ranges){block}."
+    else:
+        value, lower, upper = texts[0]
+        each = f"Confirming run: {what} should be {lower} to {upper} ({share} range), about {value}{block}."
     parts = f"That is for {typical_tested(experiment):,.0f} tested in each run." if experiment.is_share else ""
-    goal = conclusion.options.goal
-    aim = (
-        {"max": "the highest", "min": "the lowest"}[goal]
-        if isinstance(goal, str)
-        else f"{target_text(experiment, goal)} as"
-    )
+    purpose = f"The settings aim at {_aim_text(aim)}."
+    if added.repeated is not None:
+        purpose = f"They repeat {run_name(experiment, added.repeated)}, to show whether conditions have changed."
     free = ""
     if added.free:
         has = plural(len(added.free), "has", "have")
         free = (
             f"{listed([experiment.names[factor] for factor in added.free], 6)} {has} no level that is shown to matter."
         )
-    bound = bound_note(conclusion, added.expected)
-    return [
-        sentences(each, parts, f"The settings aim at {aim} {experiment.response}.", free, bound),
-        *[each] * (count - 1),
-    ]
+    bounds = map(bound_note, aim.conclusions, added.expected)
+    return [sentences(each, parts, purpose, free, *bounds), *[each] * (count - 1)]
+
+
+def _aim_text(aim: Aim) -> str:
+    if aim.is_joint:
+        return "the best compromise"
+    goal, plan = aim.goals[0].alone, aim.plan
+    way = (
+        {"max": "the highest", "min": "the lowest"}[goal] if isinstance(goal, str) else f"{target_text(plan, goal)} as"
+    )
+    return f"{way} {plan.response}"
+
+
+def goal_warning(aim: Aim, kind: str) -> str:
+    """For runs of a kind that seeks the goal, if the default one looks wrong; otherwise empty."""
+    if kind not in ("ascent", "recentre", "confirm") or not aim.lead.may_want_less:
+        return ""
+    name = aim.plan.response
+    return (
+        f"Warning: these runs seek the highest {name}, since it has no goal. For the lowest, give the goal min, or "
+        f"head its column {name} [goal=min]."
+    )
 
 
 def _texts(experiment: Experiment, expected: Expected) -> list[str]:

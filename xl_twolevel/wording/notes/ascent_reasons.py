@@ -3,21 +3,25 @@
 import math
 
 from ...conclusion.findings.findings import Expected
+from ...conclusion.next_runs.aim import Aim
 from ...conclusion.next_runs.ascent_runs import AscentRuns
-from ...conclusion.steps import Conclusion
-from ...experiment.plan import Plan
+from ...conclusion.next_runs.possible_settings import is_across_columns
+from ...experiment.experiment import Experiment
 from ...text import level_text, listed, plural, sentences, to_noise
+from .amounts import share_text
 from .bound_notes import bound_note
 
 
-def ascent_reasons(conclusion: Conclusion, added: AscentRuns) -> list[str]:
+def ascent_reasons(aim: Aim, added: AscentRuns) -> list[str]:
     """One text a run. What holds for the whole path is said once, in the first."""
-    plan, reasons = conclusion.recorded, []
-    for run, expected in enumerate(added.expected):
-        parts = [f"Step {run + 1} of steepest {'ascent' if added.upwards else 'descent'}{_prediction(expected)}."]
+    plan, reasons = aim.plan, []
+    for run in range(len(added.x)):
+        step = f"Step {added.earlier_steps + run + 1} of steepest {'ascent' if added.upwards else 'descent'}"
+        parts = [f"{step}{_predictions(aim, [own[run] for own in added.expected])}."]
         if run == 0:
             parts += ascent_notes(plan, added)
-            parts.append(bound_note(conclusion, [value for each in added.expected for value in each]))
+            for conclusion, own in zip(aim.conclusions, added.expected, strict=False):
+                parts.append(bound_note(conclusion, [value for each in own for value in each]))
         if stopped := [plan.names[factor] for factor, first in added.stopped.items() if first == run]:
             parts.append(f"{listed(stopped)} can go no further.")
         if run == added.turns_at:
@@ -26,7 +30,7 @@ def ascent_reasons(conclusion: Conclusion, added: AscentRuns) -> list[str]:
     return reasons
 
 
-def ascent_notes(plan: Plan, added: AscentRuns) -> list[str]:
+def ascent_notes(plan: Experiment, added: AscentRuns) -> list[str]:
     """How to follow the path, and why it may mislead."""
     notes = ["Make the runs in order, and stop once two in a row get worse."]
     if added.curved:
@@ -37,14 +41,21 @@ def ascent_notes(plan: Plan, added: AscentRuns) -> list[str]:
         notes.append(f"The {plural(len(aliased), 'slope')} of {listed(aliased)} could instead be an interaction.")
     for place in added.held:
         factor = plan.factors[place]
+        if is_across_columns(plan, place):
+            continue
         notes.append(f"{factor.name} stays at {level_text(factor.natural(added.x[0, place]))}.")
     return notes
 
 
-def _prediction(expected: Expected) -> str:
-    value, lower, upper = expected
-    if not math.isfinite(upper - lower):
+def _predictions(aim: Aim, expected: list[Expected]) -> str:
+    if not expected:
+        return ": it goes on from the last path, too far out for a prediction"
+    if not all(math.isfinite(each.upper - each.lower) for each in expected):
         return ": too far out for a prediction"
-    noise = min(value - lower, upper - value) / 2 or (upper - lower) / 4
-    value_text, lower_text, upper_text = (to_noise(each, noise) for each in expected)
-    return f": about {value_text} ({lower_text} to {upper_text}) if the model holds this far"
+    texts = []
+    for conclusion, (value, lower, upper) in zip(aim.conclusions, expected, strict=True):
+        noise = min(value - lower, upper - value) / 2 or (upper - lower) / 4
+        write = share_text if conclusion.recorded.is_share else to_noise
+        name = f"{conclusion.recorded.response} " if aim.is_joint else ""
+        texts.append(f"{name}about {write(value, noise)} ({write(lower, noise)} to {write(upper, noise)})")
+    return f": {listed(texts)} if the model holds this far"

@@ -15,7 +15,9 @@ from .amounts import share_text
 
 BETWEEN_PLOTS, WITHIN_PLOTS = "Between whole plots", "Within whole plots"
 NOISE_SETTING = "A noise factor: production cannot set it, so the prediction is over its tested levels."
+HELD_SETTING = "The latest design keeps it here, so the prediction is for this setting."
 GUESSED_CURVATURE = "The centre points show curvature, whose shape here is only a guess."
+_MOST_WITH_ROWS = 3
 _STAND_INS: dict[StandIn | None, str] = {
     "counts": "The counts are taken as ordinary numbers.",
     "scaled counts": "The counts are scaled to the mean number tested.",
@@ -46,16 +48,32 @@ def hard_factors_note(plan: Plan) -> str:
 
 
 def runs_text(experiment: Experiment, which: Bools | list[int]) -> str:
-    """`run 3` or `runs 2 and 5`."""
-    runs = [str(run) for run in dict.fromkeys(experiment.runs[which].tolist())]
-    return f"{plural(len(runs), 'run')} {listed(runs, 8)}"
+    """`run 3` or `runs 2 and 5`. Numbers that are a RunOrder do not say where to look, so then their rows follow."""
+    runs = [str(run) for run in dict.fromkeys(experiment.numbers_of(which))]
+    named, places = f"{plural(len(runs), 'run')} {listed(runs, 8)}", experiment.sheet_rows
+    if not experiment.run_numbers or places is None or not places[which].all() or len(runs) > _MOST_WITH_ROWS:
+        return named
+    return f"{named} ({plural(len(runs), 'row')} {listed([str(row) for row in dict.fromkeys(places[which].tolist())])})"
 
 
 def run_name(plan: Plan, at: int) -> str:
     """`run 13 (row 14)`, or `run 13` if the observation's row on the sheet is unknown."""
-    if plan.sheet_rows is None or not plan.sheet_rows[at]:
-        return f"run {plan.runs[at]}"
-    return f"run {plan.runs[at]} (row {plan.sheet_rows[at]})"
+    name = f"run {plan.called(plan.runs[at])}"
+    return name if plan.sheet_rows is None or not plan.sheet_rows[at] else f"{name} (row {plan.sheet_rows[at]})"
+
+
+def data_row_name(plan: Plan, run: int) -> str:
+    """The same for any data row of the table, such as a confirming run's or an earlier design's."""
+    name = f"run {plan.called(run)}"
+    return f"{name} (row {plan.table_rows[run - 1]})" if run <= len(plan.table_rows) else name
+
+
+def numbered_runs(plan: Plan, runs: Sequence[int]) -> str:
+    """`runs 17 to 19`, from data rows."""
+    distinct = sorted({plan.called(run) for run in runs})
+    if len(distinct) > 2 and distinct[-1] - distinct[0] == len(distinct) - 1:
+        return f"runs {distinct[0]} to {distinct[-1]}"
+    return f"{plural(len(distinct), 'run')} {listed(list(map(str, distinct)), 6)}"
 
 
 def row_note(plan: Plan, at: int) -> str:
@@ -77,9 +95,10 @@ def missing_note(experiment: Experiment, completion: Completion) -> str:
 
 
 def plain_note(experiment: Experiment) -> str:
-    """What a classical method makes of counts, limits and covariates; empty if there are none."""
+    """What a classical method makes of counts, limits, covariates and earlier designs; empty if there are none."""
     unadjusted = f"Not adjusted for {short(listed(experiment.covariates, 2), 60)}." if experiment.covariates else ""
-    return sentences(stand_in_note(experiment), unadjusted)
+    latest = "Of the latest design only." if experiment.is_recentred else ""
+    return sentences(latest, stand_in_note(experiment), unadjusted)
 
 
 def stand_in_note(experiment: Experiment) -> str:
@@ -91,7 +110,9 @@ def _estimates_note(experiment: Experiment, completion: Completion) -> str:
     if not completion.estimated.any():
         return ""
     runs = runs_text(experiment, completion.estimated)
-    repeat = "" if completion.repeat is None else f" Run {experiment.runs[completion.repeat]} is worth repeating."
+    repeat = (
+        "" if completion.repeat is None else f" Run {experiment.numbers_of([completion.repeat])[0]} is worth repeating."
+    )
     cells = experiment.design.cells
     every_setting_seen = np.isin(cells, cells[~experiment.missing[experiment.factorial]]).all()
     if not every_setting_seen:

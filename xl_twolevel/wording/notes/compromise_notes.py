@@ -59,8 +59,8 @@ def _acceptable(function: DesirabilityFunction) -> str:
     return f"{'below' if function.low is None else 'above'} {limits[0]}"
 
 
-def conflict_text(conflict: Conflict, longest_name: int = 80) -> str:
-    """Which goals cannot be met, what can be reached, and the cure."""
+def conflict_text(conflict: Conflict, longest_name: int = 80, *, is_final: bool = True) -> str:
+    """Which goals cannot be met, and what can be reached; and the cure, unless more runs may yet meet them."""
     function, name = conflict.blocked.function, short(conflict.blocked.goal.response, longest_name)
     missed = min(function.limits, key=lambda limit: abs(limit - conflict.nearest))
     nearest = figure(conflict.nearest, 2, beside=min(abs(conflict.nearest - missed), abs(conflict.nearest) / 10))
@@ -72,7 +72,10 @@ def conflict_text(conflict: Conflict, longest_name: int = 80) -> str:
     if not conflict.others:
         bends = conflict.blocked.conclusion.bends
         where = "At the corners and the centre" if bends else "Within the tested range"
-        return f"No settings meet the goals. {where} {found}. Ease its {heading}, or test other levels."
+        cure = f" Ease its {heading}, or test other levels." if is_final else ""
+        return f"No settings meet the goals{'' if is_final else ' yet'}. {where} {found}.{cure}"
     others = [f"{short(each.goal.response, longest_name)} {_acceptable(each.function)}" for each in conflict.others]
     held = some(others, 2 if longest_name < 80 else 8)
+    if not is_final:
+        return f"No tested settings meet the goals yet: with {held}, {found}."
     return f"No settings meet the goals, which conflict: with {held}, {found}. Ease one of these limits."

@@ -5,6 +5,8 @@ import math
 from ...conclusion.findings.adjustments import Adjustment
 from ...conclusion.findings.bad_runs import Estimate
 from ...conclusion.findings.chosen_terms import WeighedTerm
+from ...conclusion.next_runs.aim import aim_of
+from ...conclusion.next_runs.path_result import path_result
 from ...conclusion.settings.expectations import Expectation
 from ...conclusion.settings.recommendation import Reason, Recommendation
 from ...conclusion.settings.robustness import Robustness
@@ -145,12 +147,14 @@ def prediction_note(conclusion: Conclusion, advice: Recommendation) -> str:
     if not advice.reached:
         missed = "cannot be met steadily" if advice.robustness else "is out of reach"
         notes.append(f"The target {figure(float(advice.goal), 10)} {missed}; this is the nearest.")
-    confirmed = [each for each in conclusion.next_runs().confirmations if each.as_advised]
+    confirmed = [each for each in conclusion.questions().confirmations if each.as_advised]
     if confirmed:
         agree = agreement(confirmed[-1].verdict)
         notes.append(f"The confirming mean, {figure(confirmed[-1].mean)}, {agree}; it is no part of this prediction.")
     elif not advice.tried:
         notes.append("No sound run has been made at these settings.")
+    if (path := path_result(aim_of(conclusion))) and path.leads_away:
+        notes.append("This holds only within the levels: a step along the path did better.")
     if conclusion.bends:
         notes.append("The response bends between the levels, so only the corners and the centre are known.")
     if advice.limits is None:

@@ -97,7 +97,7 @@ def missing_runs_note(fit: Fit) -> str:
     repeat = complete(experiment).repeat if can_complete else None
     if repeat is None:
         return f"{note}."
-    return f"{note}; repeat run {experiment.runs[repeat]}."
+    return f"{note}; repeat run {experiment.called(experiment.runs[repeat])}."
 
 
 def no_error_note(fit: Fit) -> str:

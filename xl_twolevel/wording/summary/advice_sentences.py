@@ -33,7 +33,7 @@ def goal_text(conclusion: Conclusion) -> str:
 
 def settings_sentences(conclusion: Conclusion) -> list[str]:
     """Where to set each factor, and what to expect there."""
-    advice, names = conclusion.settings(), conclusion.recorded.names
+    advice = conclusion.settings()
     if isinstance(advice, str):
         return [f"No settings are recommended. {advice}"]
     if not conclusion.model.fit.total_ss:
@@ -41,6 +41,19 @@ def settings_sentences(conclusion: Conclusion) -> list[str]:
         return [f"Check that the results were entered, or try wider levels{more}."]
     if not conclusion.options.alone:
         return [_trade_off(conclusion, advice)]
+    if not conclusion.may_want_less:
+        return _for_its_goal(conclusion, advice)
+    lowest, name = conclusion.with_goal("min"), conclusion.recorded.response
+    first, *rest = settings_sentences(lowest)
+    if len(advice.unset) == len(advice.x):
+        return [first, *rest]
+    setting, _, expectation, *_ = _for_its_goal(conclusion, advice)
+    highest = sentences(f"If more {name} is better after all:", setting, expectation)
+    return [f"{name} has no goal, and looks like something to keep small. {first}", *rest, highest]
+
+
+def _for_its_goal(conclusion: Conclusion, advice: Recommendation) -> list[str]:
+    names = conclusion.recorded.names
     firm, bets = advice.factors("matters", "robust", "quieter", "centre"), advice.factors("better bet")
     firm_levels, bet_levels = (levels_text(conclusion.recorded, advice.x, some) for some in (firm, bets))
     aim, parts = goal_text(conclusion), []
@@ -55,15 +68,22 @@ def settings_sentences(conclusion: Conclusion) -> list[str]:
         parts.append(f"For {aim}, a guess would be to set {bet_levels}.")
     else:
         parts.append("No settings are shown to be better than others.")
+    parts.append(held_sentence(conclusion.recorded))
     if hidden := advice.factors("hidden"):
         parts.append(hidden_sentence(conclusion, hidden))
     parts.append(no_setting_sentence(conclusion.recorded))
     parts.append(shape_note(conclusion.shape(), names))
-    if (firm or bets) and not conclusion.options.has_goal:
+    if (firm or bets) and not conclusion.options.has_goal and not conclusion.may_want_less:
         parts.append("(That takes more to be better; if not, set the goal on the Effects sheet and press Refit.)")
     by_cost = _by_cost(conclusion, advice) if firm or bets else ""
     expectation, robustness = _expectation(conclusion, advice), robustness_sentence(conclusion, advice)
     return [sentences(*parts), by_cost, expectation, robustness, _trade_off(conclusion, advice)]
+
+
+def held_sentence(plan: Plan) -> str:
+    """The settings of the factors that a recentred design no longer varies; empty if there are none."""
+    levels = [f"{name} at {level_text(level)}" for name, level in plan.held]
+    return f"Keep {listed(levels, _MOST_SETTINGS)}, as in the latest design." if levels else ""
 
 
 def _gain(conclusion: Conclusion, advice: Recommendation, factors: list[int]) -> str:
@@ -119,7 +139,7 @@ def _expectation(conclusion: Conclusion, advice: Recommendation) -> str:
         parts.append(f"The target is out of reach {known}; this is the nearest.")
     if advice.limits is None:
         return sentences(*parts, f"Your model predicts {figure(advice.predicted, 3)}, and leaves nothing for a range.")
-    confirmed = [each for each in conclusion.next_runs().confirmations if each.as_advised]
+    confirmed = [each for each in conclusion.questions().confirmations if each.as_advised]
     if confirmed and confirmed[-1].verdict == "disagrees":  # the Summary has just said not to rely on it
         return sentences(*parts)
     numbers = (advice.predicted, *advice.limits)

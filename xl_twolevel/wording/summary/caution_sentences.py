@@ -37,7 +37,7 @@ def _bounds(conclusion: Conclusion) -> str:
     advice, runs = conclusion.settings(), conclusion.runs
     figures = [each.value for each in runs.bad]
     figures += [end for each in (*runs.missing, *runs.outside) for end in (each.lower, each.upper)]
-    figures += [end for each in conclusion.next_runs().confirmations for end in each.expected]
+    figures += [end for each in conclusion.questions().confirmations for end in each.expected]
     if conclusion.options.alone and not isinstance(advice, str):
         figures += [advice.predicted, *(advice.limits or ())]
     return bound_note(conclusion, figures)

@@ -37,13 +37,15 @@ def terms_text(terms: Sequence[ModelTerm], names: Sequence[str]) -> str:
 def headline(conclusion: Conclusion) -> str:
     """Which terms matter, in a sentence or two, and any run that is probably bad."""
     experiment, parts = conclusion.recorded, [_what_matters(conclusion)]
+    if experiment.is_recentred:
+        parts[0] = f"In the latest design: {parts[0]}"
     if conclusion.bends:
         parts.append(f"{experiment.response} bends between the levels.")
     likely = [each.run for each in conclusion.runs.bad if each.is_probably_bad]
     if correction := sorted(set(likely).intersection(conclusion.runs.correction)):
         suspect = plural(len(correction), "which is suspect", "which are suspect")
         parts.append(f"This allows for {runs_text(experiment, correction)}, {suspect}.")
-    if experiment.trials and (confirmed := conclusion.next_runs().confirmations):
+    if experiment.trials and (confirmed := conclusion.questions().confirmations):
         parts.append(f"The confirmation {agreement(confirmed[-1].verdict)} with the prediction.")
     return sentences(*parts)
 

@@ -12,9 +12,12 @@ from ...study import Study
 from ...text import counted, figure, level_text, listed, percent, plural, sentences
 from ..notes.bound_notes import bound_note
 from ..notes.compromise_notes import conflict_text
-from .advice_sentences import levels_text
+from .advice_sentences import held_sentence, levels_text
+from .confirmation_sentences import ending_sentence
 from .effect_sentences import signed_change
+from .next_run_sentences import step_sentences
 from .noise_sentences import no_setting_sentence
+from .path_sentences import path_sentence
 from .plot_sentences import hidden_sentence
 from .ranges import range_text, response_text
 
@@ -102,12 +105,21 @@ def together_sentences(study: Study) -> list[str]:
     if compromise is None:
         return [
             "No settings are advised yet, because no goals were given, and more is not better for every response. "
-            "Say what you want of each in the Summary sheet's shaded cells and press Refit, or use TL_COMPROMISE "
-            "or --goals."
+            "Say what you want of each in its heading, as in [goal=min]; or in the Summary sheet's shaded cells, and "
+            "press Refit; or use TL_COMPROMISE or --goals."
         ]
+    step = study.step
     if compromise.conflict:
-        return [conflict_text(compromise.conflict)]
-    lines = [_settings(compromise), _expectations(compromise, study.options.alpha), _without_goals(study, compromise)]
+        lines = [conflict_text(compromise.conflict, is_final=step is None or step.add is None)]
+    else:
+        lines = [
+            _settings(compromise),
+            _expectations(compromise, study.options.alpha),
+            _without_goals(study, compromise),
+        ]
+    if step:
+        within_levels = [] if step.is_leaving and not step.tried else lines
+        lines = [ending_sentence(step), path_sentence(step), *within_levels, *step_sentences(step)]
     return list(filter(None, lines))
 
 
@@ -125,7 +137,7 @@ def _settings(compromise: Compromise) -> str:
     are_set = [factor for factor in range(len(compromise.x)) if factor not in compromise.free]
     if not are_set:
         return "No settings are shown to meet the goals better than others."
-    parts = [f"To best meet the goals, set {levels_text(plan, compromise.x, are_set)}."]
+    parts = [f"To best meet the goals, set {levels_text(plan, compromise.x, are_set)}.", held_sentence(plan)]
     if free := sorted(compromise.free.difference(hidden, compromise.surface.noise)):
         at_a_level = ", at either level" if compromise.surface.centred else ""
         parts.append(f"{listed([plan.names[factor] for factor in free], 8)} can be set by cost{at_a_level}.")
@@ -139,12 +151,8 @@ def _settings(compromise: Compromise) -> str:
         parts.append("A response bends, so only the corners and the centre were considered.")
     if between := [plan.names[factor] for factor in are_set if compromise.is_interpolated(factor)]:
         parts.append(f"This assumes straight lines between the levels of {listed(between, 8)}.")
-    if compromise.has_confirming_runs:
-        parts.append("Each response's section says whether the confirming runs there agree.")
-    elif compromise.tried:
-        parts.append("Make a run to confirm it.")
-    else:
-        parts.append("These settings are untried, so confirm them.")
+    if not compromise.tried:
+        parts.append("These settings are untried.")
     return sentences(*parts)
 
 

@@ -1,111 +1,98 @@
-"""What added runs have shown, and which runs to check, repeat or add."""
-
-from __future__ import annotations
-
-from collections.abc import Sequence
+"""Which runs to check, repeat or add."""
 
 import numpy as np
 
-from ...conclusion.next_runs.confirmation import Confirmation
-from ...conclusion.next_runs.next_step import SEPARATING_RUNS, confirming_count, rival_pairs
+from ...conclusion.next_runs.confirming_runs import confirming_count
+from ...conclusion.next_runs.next_step import NextStep
+from ...conclusion.next_runs.open_questions import rival_pairs
+from ...conclusion.next_runs.repeated_runs import centre_runs_wanted
+from ...conclusion.next_runs.separating_runs import SEPARATING_RUNS
 from ...conclusion.steps import Conclusion
 from ...experiment.model_terms import model_labels
-from ...text import counted, listed, percent, plural, sentences
+from ...text import counted, listed, plural, sentences
 from ..notes.added_reasons import pairs_text
-from ..notes.amounts import share_text
-from ..notes.common_notes import agreement, run_name
+from ..notes.common_notes import numbered_runs, run_name
 from .advice_sentences import runs_named
-from .ranges import range_text, response_text
-
-_MOST_CONFIRMATIONS = 3
 
 
-def trial_sentences(conclusion: Conclusion) -> list[str]:
-    """Whether the confirming runs agree."""
-    latest = conclusion.next_runs().confirmations[-_MOST_CONFIRMATIONS:]
-    return [_confirmation(conclusion, each) for each in latest]
-
-
-def _numbers(runs: Sequence[int]) -> str:
-    distinct = sorted(set(runs))
-    if len(distinct) > 2 and distinct[-1] - distinct[0] == len(distinct) - 1:
-        return f"runs {distinct[0]} to {distinct[-1]}"
-    return f"{plural(len(distinct), 'run')} {listed(list(map(str, distinct)), 6)}"
-
-
-def _confirmation(conclusion: Conclusion, found: Confirmation) -> str:
-    runs, expected = found.trial.runs.tolist(), found.expected
-    count, half = len(set(runs)), (expected.upper - expected.lower) / 4
-    mean = response_text(conclusion, found.mean, found.mean - half, found.mean + half)
-    if found.trial.tested is not None:
-        parts = float(found.trial.tested.sum())
-        mean = f"{found.mean * parts:,.0f} of {parts:,.0f} ({share_text(found.mean)})"
-    elif found.trial.censored is not None and found.trial.censored.any():
-        mean = {-1: f"below {mean}", 0: "unknown", 1: f"above {mean}"}[int(sum(set(found.trial.censored.tolist())))]
-    result = f"their mean is {mean}" if count > 1 else f"it gave {mean}"
-    if found.trial.tested is not None and count > 1:
-        result = f"they gave {mean}"
-    agree = agreement(found.verdict)
-    if count > 1:
-        agree = {"agrees": "agree", "disagrees": "do not agree"}.get(found.verdict, agree)
-    elsewhere = "" if found.as_advised or not conclusion.options.alone else ", at other settings than those below,"
-    stated = (
-        f"Confirming {_numbers(runs)}{elsewhere} {agree} with the earlier runs: {result}, and those predicted "
-        f"{range_text(conclusion, *expected)} ({percent(1 - conclusion.options.alpha)} range)."
-    )
-    if found.verdict == "unclear":
-        return (
-            f"{stated} That range is for an average block, and the blocks differ by enough to explain the gap. "
-            "Repeating an earlier run now would tell."
-        )
-    if found.verdict == "disagrees":
-        return (
-            f"{stated} Do not rely on the prediction. Check the settings and records; if they are right, either "
-            "conditions have changed or an effect was missed. Repeating an earlier run would tell which."
-        )
-    return stated
-
-
-def next_run_sentences(conclusion: Conclusion) -> list[str]:
-    """Which runs to check, repeat or add."""
-    experiment, next_runs = conclusion.recorded, conclusion.next_runs()
+def repeat_sentences(conclusion: Conclusion, step: NextStep | None) -> list[str]:
+    """Which bad or missing runs of one response to check or to repeat, given the study's next step."""
+    experiment, questions = conclusion.recorded, conclusion.questions()
+    is_too_late = step is not None and not step.awaited and not step.worth_repeating(conclusion)
     lines = []
-    if suspects := next_runs.suspects_to_repeat:
-        them = plural(len(suspects), "it", "them")
-        lines.append(f"Check the record of {runs_named(experiment, suspects)}, and repeat {them} if you can.")
-    if repeated := next_runs.suspects_repeated:
+    if suspects := questions.suspects_to_repeat:
+        again = "" if is_too_late else f", and repeat {plural(len(suspects), 'it', 'them')} if you can"
+        lines.append(f"Check the record of {runs_named(experiment, suspects)}{again}.")
+    if repeated := questions.suspects_repeated:
         have = plural(len(repeated), "has", "have")
         lines.append(f"Check the record of {runs_named(experiment, repeated)}, which {have} been repeated already.")
-    if next_runs.missing_to_repeat is not None:
+    if questions.missing_to_repeat is not None and not is_too_late:
         first = ", which is the most useful of them" if experiment.missing.sum() > 1 else ""
-        lines.append(f"If you can, make the missing {run_name(experiment, next_runs.missing_to_repeat)}{first}.")
-    if awaited := experiment.awaited:
+        lines.append(f"If you can, make the missing {run_name(experiment, questions.missing_to_repeat)}{first}.")
+    return lines
+
+
+def step_sentences(step: NextStep) -> list[str]:
+    """The runs that are awaited, or those to add."""
+    plan = step.aim.plan
+    steps = {run for stage in plan.stages if stage.kind == "ascent" for run in stage.runs}  # a path may be cut short
+    blank = sorted({run for each in step.aim.conclusions for run in each.recorded.awaited} - steps)
+    if awaited := step.awaited:
         have, them = plural(len(awaited), "has", "have"), plural(len(awaited), "it", "them")
-        lines.append(f"Added {_numbers(awaited)} {have} no result yet. Make {them}, and analyse again.")
-    if next_runs.repeat_all and conclusion.model.fit.total_ss:
-        runs = len(np.unique(experiment.runs)) if experiment.outer_array else len(experiment.y)
-        again = "test more parts at each setting" if experiment.is_share else f"repeat all {runs:,} runs"
-        lines.append(f"To settle it, {again}, or try wider levels.")
-    return [*lines, _runs_to_add(conclusion)]
+        return [f"Added {numbered_runs(plan, awaited)} {have} no result yet. Make {them}, and analyse again."]
+    left_out = ""
+    if blank:
+        have = plural(len(blank), "has no result, and was", "have no result, and were")
+        left_out = f"Added {numbered_runs(plan, blank)} {have} left out."
+    if step.add and step.needs_a_goal and step.aim.lead.may_want_less:
+        ask = (
+            f"Before adding runs, give the goal: Next Runs asks for it, or head the column {plan.response} [goal=min]."
+        )
+        return [left_out, ask]
+    return [left_out, sentences(_runs_to_add(step), _left_mixed(step))]
 
 
-def _runs_to_add(conclusion: Conclusion) -> str:
-    advice = conclusion.next_runs()
-    if advice.add is None:
+def _runs_to_add(step: NextStep) -> str:
+    aim, how = step.aim, f'Next Runs, or TL_AUGMENT "{step.add}"'
+    if step.add is None:
         return ""
-    if advice.add == "foldover":
-        return _foldover(conclusion)
-    how = f'Next Runs, or TL_AUGMENT "{advice.add}"'
-    if advice.add == "axial":
-        return f"To find which factors bend it, and the best settings between the levels, add axial runs ({how})."
-    if advice.add == "separate":
-        return f"{_purpose(conclusion)}, add {SEPARATING_RUNS} runs ({how})."
-    if not conclusion.options.alone:  # this response's own best settings are not the ones advised
+    if step.add == "foldover":
+        return _foldover(step)
+    if step.add == "axial":
+        what = "the responses" if aim.is_joint else "it"
+        return f"To find which factors bend {what}, and the best settings between the levels, add axial runs ({how})."
+    if step.add == "separate":
+        return f"{_purpose(step.doubter or aim.lead)}, add {SEPARATING_RUNS} runs ({how})."
+    if step.add == "ascent" and step.path:
+        return f"It was still improving, so go further from there ({how})."
+    if step.add == "ascent":
+        return (
+            f"Better settings should lie beyond these levels, so follow the slope ({how}). If the levels cannot be "
+            'passed, ask for "confirm" instead.'
+        )
+    if step.add == "recentre" and step.rechecked:
+        return f"Conditions are as they were, so the model is too coarse: run a narrower design here ({how})."
+    if step.add == "recentre":
+        return f"Centre the next design there ({how})."
+    if step.add == "repeat" and step.tried:
+        return f"To tell a change of conditions from a wrong model, repeat an earlier run ({how})."
+    if step.add == "repeat":
+        runs = len(np.unique(aim.plan.runs[aim.plan.core]))
+        again = "test more parts at each setting" if aim.plan.is_share else f"repeat all {runs:,} runs"
+        return f"To settle it, {again}{_with_centres(step)} ({how}), or try wider levels."
+    return f"Confirm with {counted(confirming_count(aim.plan), 'run')} ({how})."
+
+
+def _left_mixed(step: NextStep) -> str:
+    pairs = list(dict.fromkeys(pair for each in step.aim.conclusions for pair in rival_pairs(each.terms)))
+    if step.add != "confirm" or not pairs:
         return ""
-    if advice.add == "ascent":
-        return f"To look for more beyond these levels, follow the slope ({how})."
-    further = '; "ascent" explores further' if advice.ascent_beyond else ""
-    return f"Confirm with {counted(confirming_count(conclusion.recorded), 'run')} ({how}{further})."
+    return f'That leaves {pairs_text(pairs, step.aim.plan.names, "mixed with")}; to know which, ask for "separate".'
+
+
+def _with_centres(step: NextStep) -> str:
+    count = centre_runs_wanted(step.aim)
+    return f", and add {count} at the centre" if count else ""
 
 
 def _purpose(conclusion: Conclusion) -> str:
@@ -117,8 +104,9 @@ def _purpose(conclusion: Conclusion) -> str:
     return f"To test {listed(model_labels([each.term for each in terms.with_verdict('possible')], names), 4)}"
 
 
-def _foldover(conclusion: Conclusion) -> str:
-    advice, names = conclusion.next_runs().foldover, conclusion.recorded.names
+def _foldover(step: NextStep) -> str:
+    conclusion = step.doubter or step.aim.lead
+    advice, names = conclusion.questions().foldover, conclusion.recorded.names
     assert advice
     reversed_ones = "every factor" if len(advice.factors) == len(names) else listed([names[f] for f in advice.factors])
     purpose = f"To tell {pairs_text(advice.separated, names, 'from')}" if advice.separated else "To settle it"
@@ -126,6 +114,7 @@ def _foldover(conclusion: Conclusion) -> str:
         purpose = "To settle it"
     left = advice.still_aliased
     return sentences(
-        f"{purpose}, fold over: repeat the {advice.runs} runs with {reversed_ones} reversed (Next Runs lists them).",
+        f"{purpose}, fold over: repeat the {advice.runs} runs with {reversed_ones} reversed{_with_centres(step)} "
+        "(Next Runs lists them).",
         f"That still leaves {pairs_text(left, names, 'mixed with')}." if left else "",
     )

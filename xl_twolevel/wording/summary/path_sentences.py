@@ -1,30 +1,50 @@
-"""Where along a path of steepest ascent the response was best, and what to do about it."""
+"""How far the study has come: where along a path the results were best, and the best result so far."""
 
+import numpy as np
+
+from ...conclusion.history import best_result, stage_results
+from ...conclusion.next_runs.next_step import NextStep
 from ...conclusion.steps import Conclusion
-from ...text import level_text, listed
+from ...experiment.plan import Plan
+from ...text import counted, level_text, listed
 from ..notes.amounts import amount_text
-from ..notes.common_notes import run_name
+from ..notes.common_notes import data_row_name, run_name
 
 
-def path_sentence(conclusion: Conclusion) -> str:
+def path_sentence(step: NextStep) -> str:
     """Empty if no path has been followed."""
-    path, experiment = conclusion.next_runs().path, conclusion.recorded
+    path, aim, plan = step.path, step.aim, step.aim.plan
     if path is None:
         return ""
-    best = f"{run_name(experiment, path.run)} gave {amount_text(experiment, path.value, 6)}"
-    if not conclusion.options.alone:  # the other responses have a say in where to go
-        if not conclusion.options.has_goal:
-            return f"Give {experiment.response} a goal to see which step along the path was best for it."
-        return f"For {experiment.response} alone, step {path.step} of {path.steps} along the path was best: {best}."
-    if path.outcome == "no gain":
-        return f"No step along the path beat the settings below; at best, {best}. Stay near the present levels."
-    factors, x = experiment.factors, experiment.x[path.run]
-    settings = listed([f"{factors[f].name} at {level_text(factors[f].natural(x[f]))}" for f in path.moved])
-    found = (
-        f"Along the path, {experiment.response} was best at step {path.step} of {path.steps}: {best}, with {settings}."
+    results = [
+        f"{f'{each.recorded.response} ' if aim.is_joint else ''}{amount_text(each.recorded, value, 6)}"
+        for each, value in zip(aim.conclusions, path.values[path.best].tolist(), strict=True)
+    ]
+    best = f"{_step_name(plan, path.runs[path.best])} gave {listed(results)}"
+    if not path.leads_away:
+        return f"No step along the path clearly beat the settings below; at best, {best}. Stay near the present levels."
+    x = path.x[path.best]
+    levels = [(plan.names[f], plan.factors[f].natural(x[f])) for f in np.flatnonzero(x).tolist()]
+    settings = listed([f"{name} at {level_text(level)}" for name, level in (*levels, *plan.held)])
+    others = " The other factors were half way." if len(levels) < len(x) - plan.outer_array else ""
+    subject = "the goals were best met" if aim.is_joint else f"{plan.response} was best"
+    return f"Along the path, {subject} at step {path.best + 1} of {len(path.x)}: {best}, with {settings}.{others}"
+
+
+def _step_name(plan: Plan, run: int) -> str:
+    return run_name(plan, plan.runs.tolist().index(run))
+
+
+def best_so_far_sentence(conclusion: Conclusion, step: NextStep) -> str:
+    """Empty before any runs are added, and where the path's own sentence has said it."""
+    stages, plan = stage_results(conclusion), conclusion.recorded
+    if len(stages) < 2:
+        return ""
+    run, value = best_result(stages, conclusion.options.goal)
+    if step.path and step.path.leads_away and run in step.path.runs:
+        return ""
+    runs = len({run for stage in stages for run in stage.runs})
+    return (
+        f"The best single result so far is {amount_text(plan, value, 6)}, in {data_row_name(plan, run)}, of "
+        f"{counted(runs, 'run')} in {len(stages)} stages."
     )
-    if path.outcome == "still improving":
-        advice = "It was still improving, so go further if you can, and centre the next design on the best step."
-    else:
-        advice = "Centre the next design there."
-    return f"{found} {advice} What follows holds only within the old levels."

@@ -34,16 +34,19 @@ def design_sentence(plan: Plan) -> str:
     ]
     if plan.extra_corner is not None:
         extras.append(counted(int(plan.extra_corner.sum()), "added corner"))
+    if plan.on_path is not None:
+        extras.append(f"{plan.on_path.sum():,} along a path")
     if plan.blocks is not None:
         extras.append(f"{len(plan.block_labels)} blocks")
     if plan.whole_plots is not None:
         extras.append(counted(len(set(plan.whole_plots.tolist())), "whole plot"))
     with_extras = f" with {listed(extras)}" if extras else ""
-    confounded = confounded_labels(plan)
+    confounded, title = confounded_labels(plan), with_article(plan.title)
+    title = f"The latest design is {title}" if plan.is_recentred else capital(title)
     resolution = plan.fraction.resolution if plan.fraction else None
     mixed = _MIXED.get(3 if plan.two_level and plan.design.kind == "plackett-burman" else resolution, "")
     return sentences(
-        f"{capital(with_article(plan.title))}: {len(plan.x):,} runs{with_extras}.",
+        f"{title}: {len(plan.x):,} runs{with_extras}.",
         mixed if plan.extra_corner is None else "",
         f"The blocks hide {listed(confounded, 6)}." if confounded else "",
     )
@@ -166,8 +169,11 @@ def _missing(conclusion: Conclusion) -> list[str]:
 
 
 def _checks(conclusion: Conclusion) -> list[str]:
-    """Follow-up runs far beyond the levels show whether straight lines hold out there."""
-    experiment, outside = conclusion.recorded, conclusion.runs.outside
+    """Follow-up runs far beyond the levels show whether straight lines hold out there. A path has its own sentence."""
+    experiment = conclusion.recorded
+    outside = [
+        each for each in conclusion.runs.outside if experiment.on_path is None or not experiment.on_path[each.run]
+    ]
     if not outside:
         return []
     off = [each for each in outside if not each.lower <= experiment.y[each.run] <= each.upper]
@@ -176,6 +182,6 @@ def _checks(conclusion: Conclusion) -> list[str]:
         return [f"{start} The results there are as predicted."]
     first = off[0]
     return [
-        f"{start} Run {experiment.runs[first.run]} gave {result_text(experiment, first.run)} against a "
+        f"{start} Run {experiment.numbers_of([first.run])[0]} gave {result_text(experiment, first.run)} against a "
         f"predicted {_range(conclusion, first)}, so straight lines do not hold out there."
     ]

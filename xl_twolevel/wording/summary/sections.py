@@ -5,11 +5,12 @@ from ...experiment.plan import Plan
 from ...study import Study
 from .advice_sentences import settings_sentences
 from .caution_sentences import caution_sentences
+from .confirmation_sentences import ending_sentence, trial_sentences
 from .covariate_sentences import covariate_sentences
 from .effect_sentences import effect_sentences, headline
 from .joint_sentences import MOVES, TOGETHER, moves_lines, together_sentences
-from .next_run_sentences import next_run_sentences, trial_sentences
-from .path_sentences import path_sentence
+from .next_run_sentences import repeat_sentences, step_sentences
+from .path_sentences import best_so_far_sentence, path_sentence
 from .plot_sentences import plot_sentence
 from .reading_sentences import opening_lines, reading_lines
 from .run_sentences import design_sentence, run_sentences
@@ -17,20 +18,30 @@ from .run_sentences import design_sentence, run_sentences
 EXPERIMENT = "The experiment"
 
 
-def sections(conclusion: Conclusion) -> dict[str, list[str]]:
+def sections(study: Study, conclusion: Conclusion) -> dict[str, list[str]]:
     """The headings that follow one response's headline, and their paragraphs, in reading order."""
     found = {
-        "What to do": [
-            *trial_sentences(conclusion),
-            path_sentence(conclusion),
-            *settings_sentences(conclusion),
-            *next_run_sentences(conclusion),
-        ],
+        "What to do": _what_to_do(study, conclusion),
         "What matters": [*effect_sentences(conclusion), *covariate_sentences(conclusion), plot_sentence(conclusion)],
         "Bad or missing runs": run_sentences(conclusion),
         "Cautions": caution_sentences(conclusion),
     }
     return {heading: kept for heading, lines in found.items() if (kept := list(filter(None, lines)))}
+
+
+def _what_to_do(study: Study, conclusion: Conclusion) -> list[str]:
+    """Once a path has beaten the region, the settings within it are no longer advice."""
+    step, trials = study.step_of(conclusion), trial_sentences(conclusion)
+    repeats = repeat_sentences(conclusion, step or study.step)
+    if step is None:
+        return [*trials, *settings_sentences(conclusion), *repeats]
+    if not conclusion.options.alone:
+        return [*trials, *settings_sentences(conclusion), *repeats, *step_sentences(step)]
+    so_far = "" if conclusion.may_want_less else best_so_far_sentence(conclusion, step)
+    if step.is_leaving and step.add in ("ascent", "recentre", None) and not step.tried and not conclusion.may_want_less:
+        return [path_sentence(step), so_far, *step_sentences(step), *repeats, *trials]
+    opening = [ending_sentence(step), *trials, path_sentence(step)]
+    return [*opening, *settings_sentences(conclusion), so_far, *repeats, *step_sentences(step)]
 
 
 def heading_for(study: Study, conclusion: Conclusion, heading: str) -> str:
@@ -63,6 +74,8 @@ def all_sections(study: Study) -> list[tuple[str, list[str]]]:
     if study.is_joint:
         parts.append((TOGETHER, together_sentences(study)))
     for conclusion in study.conclusions:
-        parts += [(heading_for(study, conclusion, heading), lines) for heading, lines in sections(conclusion).items()]
+        parts += [
+            (heading_for(study, conclusion, heading), lines) for heading, lines in sections(study, conclusion).items()
+        ]
     parts.append((EXPERIMENT, experiment_lines(study)))
     return parts

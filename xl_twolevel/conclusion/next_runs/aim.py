@@ -1,0 +1,139 @@
+"""What a study is after: the goal of one response, or the compromise among several.
+
+Either way any set of results has one merit, so all that follows plans for one response as it does for several.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ...design.arrays import Bools, Floats
+from ...errors import TwoLevelError
+from ...experiment.experiment import Experiment
+from ...experiment.goals import ResponseGoal
+from ...stats.model.desirability import DesirabilityFunction, Ramps
+from ...stats.model.over_noise import with_open_noise
+from ..history import regions, sound_results
+from ..settings.compromise import Compromise
+from ..settings.response_goals import desirability_function
+from ..steps import Conclusion
+from .confirmation import SAME_SETTING
+
+_OUT_OF_SIGHT, _OUT_OF_REACH = 1e4, 50  # times the range of the results
+
+
+@dataclass(frozen=True, eq=False)
+class Aim:
+    """The conclusions are on one plan, but for the noise factor that an outer array adds to some."""
+
+    conclusions: tuple[Conclusion, ...]
+    goals: tuple[ResponseGoal, ...]
+    x: Floats  # the best tested settings, coded; 0 for noise, and for a factor that the blocks hide
+    unset: tuple[int, ...]  # the factors that may as well be at another level
+    compromise: Compromise | None = None
+
+    @property
+    def lead(self) -> Conclusion:
+        """The first response that has every factor."""
+        return max(self.conclusions, key=lambda each: len(each.recorded.factors))
+
+    @property
+    def plan(self) -> Experiment:
+        """Its runs."""
+        return self.lead.recorded
+
+    @property
+    def is_joint(self) -> bool:
+        """Whether several responses have a say."""
+        return len(self.conclusions) > 1
+
+    @cached_property
+    def mattering(self) -> frozenset[int]:
+        """The factors that are in a named term of some response."""
+        return frozenset().union(*(each.terms.factors for each in self.conclusions))
+
+    @cached_property
+    def functions(self) -> list[DesirabilityFunction]:
+        """Where a goal does not say how much is enough, more than the best result so far is better still."""
+        functions = []
+        for conclusion, goal in zip(self.conclusions, self.goals, strict=True):
+            seen = sound_results(conclusion)
+            span = float(np.ptp(seen)) or abs(float(seen[0])) or 1.0
+            if not self.is_joint:  # alone, nothing is traded against it, so nothing is unacceptable
+                seen = np.array([seen.min() - _OUT_OF_SIGHT * span, seen.max() + _OUT_OF_SIGHT * span])
+            function = desirability_function(goal, seen)
+            beyond = {"max": goal.high is None, "min": goal.low is None}.get(goal.kind) and goal.target is None
+            if self.is_joint and beyond:
+                function = replace(function, target=function.target + _OUT_OF_REACH * span * _sign(goal))
+            functions.append(function)
+        return functions
+
+    def merit(self, values: Floats) -> Floats:
+        """From points by responses, in their own units, to a number for each point. More is better."""
+        return Ramps(self.functions).merit(values)
+
+    def beyond_limits(self, values: Floats) -> Bools:
+        """Points by responses: whether it lies beyond a limit that the user gave."""
+        low = [-np.inf if goal.low is None or goal.kind == "min" else goal.low for goal in self.goals]
+        high = [np.inf if goal.high is None or goal.kind == "max" else goal.high for goal in self.goals]
+        return np.asarray((values < low) | (values > high))
+
+    def own_settings(self, conclusion: Conclusion, x: Floats) -> Floats:
+        """One row of settings as a prediction of that response takes it: over the range of any noise."""
+        return with_open_noise(conclusion.recorded, x[: len(conclusion.recorded.factors)].astype(float))
+
+    def sigmas(self, values: Floats) -> Floats:
+        """The standard deviation of one run of each response, where they have these values."""
+        return np.array([_sigma(each, value) for each, value in zip(self.conclusions, values.tolist(), strict=True)])
+
+    def gain(self, before: Floats, after: Floats) -> float:
+        """In standard deviations of one run's merit. `after` has several points, and the best of them counts."""
+        rise = float(self.merit(after).max() - self.merit(before[None])[0])
+        slips = np.diag(self.sigmas(before)) / 2
+        up, here, down = (self.merit(before + side * slips) for side in (1, 0, -1))
+        noise = float(np.linalg.norm(np.abs(up - here) + np.abs(here - down)))
+        return rise / noise if noise else 0.0
+
+    def is_at(self, x: Floats) -> bool:
+        """Whether runs at these settings try out the best ones."""
+        return all(abs(x[at] - self.x[at]) < SAME_SETTING for at in range(len(x)) if at not in self.unset)
+
+
+def aim_of(conclusion: Conclusion) -> Aim:
+    """For one response alone."""
+    advice, plan = conclusion.settings(), conclusion.recorded
+    if isinstance(advice, str):
+        raise TwoLevelError(advice)
+    goal = ResponseGoal.of(plan.response, conclusion.options.goal).with_limits_of(plan.goal)
+    return Aim((conclusion,), (goal,), advice.x.astype(float), tuple(advice.unset))
+
+
+def joint_aim(compromise: Compromise) -> Aim:
+    """A factor that the compromise leaves free is at the level that the first response favours."""
+    conclusions, goals = zip(*((each.conclusion, each.goal) for each in compromise.outcomes), strict=True)
+    aim = Aim(conclusions, goals, compromise.x, tuple(sorted(compromise.free)), compromise)
+    favoured = aim_of(aim.lead).x
+    return replace(aim, x=np.where(np.isin(np.arange(len(favoured)), aim.unset), favoured, compromise.x))
+
+
+def _sign(goal: ResponseGoal) -> int:
+    return 1 if goal.kind == "max" else -1
+
+
+def _sigma(conclusion: Conclusion, value: float) -> float:
+    """A small design knows its noise poorly, so each region has a say by its degrees of freedom."""
+    sds, weights = [], []
+    for region in regions(conclusion):
+        scale, noise, seen = region.posterior.scale, region.predictor.noise, region.sound_values
+        near = float(np.clip(value, *np.quantile(seen, [0.1, 0.9])))  # a scale says little beyond its own results
+        if region.recorded.is_share:
+            near = float(np.clip(near, 1e-6, 1 - 1e-6))
+            assert region.recorded.tested is not None
+            sd = float(np.sqrt(near * (1 - near) / np.nanmedian(region.recorded.tested)))
+        else:
+            sd = float(np.ptp(scale.response_at(scale.z_at(np.array([near])) + np.array([-0.5, 0.5]) * noise)))
+        if 0 < sd < np.inf:
+            sds.append(sd)
+            weights.append(max(region.model.fit.df, 1))
+    return float(np.exp(np.average(np.log(sds), weights=weights))) if sds else 1e-9 * (abs(value) or 1.0)

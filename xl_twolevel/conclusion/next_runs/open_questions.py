@@ -1,0 +1,101 @@
+"""Step 8: what one response leaves in doubt, and what its confirming runs showed."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...design.aliases import alias_chains
+from ...design.foldover import separating_foldover
+from ...design.terms import Term
+from ...experiment.experiment import Experiment
+from ...stats.missing.completion import complete
+from ..findings.chosen_terms import ChosenTerms
+from ..findings.findings import Findings
+from ..settings.recommendation import Recommendation
+from .confirmation import Confirmation, confirmations
+
+Pair = tuple[Term, Term]  # a term that may matter, and a believable alias of it
+_MOST_SEPARATED, _MOST_PAIRS = 10, 64
+
+
+@dataclass(frozen=True)
+class FoldoverAdvice:
+    """The fold-over that does most."""
+
+    factors: tuple[int, ...]  # to reverse
+    runs: int
+    separated: list[Pair]
+    still_aliased: list[Pair]
+
+
+@dataclass(frozen=True)
+class OpenQuestions:
+    """Runs and factors are positions in the experiment."""
+
+    suspects_to_repeat: tuple[int, ...]
+    suspects_repeated: tuple[int, ...]  # of these, only the record is still to be checked
+    missing_to_repeat: int | None
+    foldover: FoldoverAdvice | None
+    confirmations: tuple[Confirmation, ...]
+
+
+def open_questions(
+    experiment: Experiment, found: Findings, settings: Recommendation | str, alpha: float
+) -> OpenQuestions:
+    """Which of them are worth runs is decided for the whole study, by `next_step`."""
+    suspects = {*found.runs.correction, *found.runs.tied}
+    repeated = tuple(sorted(filter(found.is_repeated, suspects)))
+    can_fold = experiment.two_level and experiment.extra_corner is None
+    return OpenQuestions(
+        suspects_to_repeat=tuple(sorted(suspects.difference(repeated))),
+        suspects_repeated=repeated,
+        missing_to_repeat=_missing_to_repeat(found, experiment),
+        foldover=_foldover(experiment, found.terms) if can_fold else None,
+        confirmations=confirmations(found, settings, alpha),
+    )
+
+
+def _missing_to_repeat(found: Findings, experiment: Experiment) -> int | None:
+    """None if a later run has already made up for it. With more levels, it is the least well estimated one."""
+    if not experiment.two_level:
+        widest = max(found.runs.missing, key=lambda each: each.upper - each.lower, default=None)
+        return None if widest is None else widest.run
+    run, plan = complete(experiment).repeat, found.recorded
+    if run is None or (plan.factorial[run] and found.results_at(run) >= np.median(plan.design.counts)):
+        return None
+    return run
+
+
+def rival_pairs(terms: ChosenTerms) -> list[Pair]:
+    """Each of the first named terms with each of its believable aliases."""
+    return [
+        (each.term, rival)
+        for each in terms.named[:_MOST_SEPARATED]
+        for rival in each.rivals
+        if isinstance(each.term, Term) and isinstance(rival, Term)
+    ]
+
+
+def _foldover(experiment: Experiment, terms: ChosenTerms) -> FoldoverAdvice | None:
+    """The smallest fold-over that separates the named terms from their believable aliases, if any does.
+
+    When nothing is clear, more runs are needed anyway. They may as well free the main effects of two-factor
+    interactions; and where most effects may be real, every interaction of the others.
+    """
+    design = experiment.design
+    if design.fraction is None:
+        doubtful = terms.with_verdict("possible") or not terms.named
+        if design.kind == "plackett-burman" and doubtful:  # its mirror image frees main effects of interactions
+            return FoldoverAdvice(tuple(range(len(experiment.factors))), len(design.x), [], [])
+        return None
+    pairs = rival_pairs(terms)
+    wanted = pairs
+    if not terms.with_verdict("clear") and design.fraction.generators:
+        chains = zip(design.terms, alias_chains(design.fraction, 2), strict=True)
+        in_doubt = [(term, chain) for term, chain in chains if terms.undecided or len(term) == 1]
+        wanted = [*pairs, *((term, chain.aliases[0].term) for term, chain in in_doubt if chain.aliases)][:_MOST_PAIRS]
+    factors, separated = separating_foldover(design.fraction, wanted)
+    if not separated:
+        return None
+    apart, still_aliased = [pair for pair in pairs if pair in separated], [p for p in pairs if p not in separated]
+    return FoldoverAdvice(factors, design.fraction.size, apart, still_aliased)

@@ -1,0 +1,120 @@
+"""The numbers in a heading's marks: a response's bounds and goal, and how far a factor may go."""
+
+import math
+import re
+from dataclasses import replace
+
+from ...errors import TwoLevelError, fault
+from ...experiment.factor import NO_LIMITS, Factor
+from ...experiment.goals import Goal, ResponseGoal
+from ...text import level_text, short
+from ..heading_words import goal_called
+from ..layout.headers import Marks
+from .column import LARGEST, Column
+
+_NUMBER = r"[-+]?(?:\d+(?:\.\d+)?|\.\d+)(?:e[-+]?\d+)?(?: ?%)?"
+_RANGE = re.compile(rf"({_NUMBER})? *(?:\.\.|to) *({_NUMBER})?")
+_THOUSANDS = re.compile(r"(?<![\d.])[1-9]\d{0,2},\d{3}(?!\d)")  # 1,500 could be either
+
+
+def marked_bounds(column: Column) -> tuple[float, float] | None:
+    """What a mark such as [bounds=0..100] says. An end that it leaves out is infinite."""
+    if column.marks.bounds is None:
+        return None
+    cure = (
+        "Give the least and the most that a run can give, as in [bounds=0..100] or [bounds=0..], or write [bounds=none]"
+    )
+    return _range(column, "bounds", cure, as_share=False)
+
+
+def with_marked_limits(factor: Factor, column: Column) -> Factor:
+    """The factor, with how far a mark such as [limits=140..210] lets it go."""
+    if column.marks.limits is None:
+        return factor
+    if factor.span is None:
+        raise _refusal(column, "limits", "Its levels are labels, so remove the mark, or type them as numbers")
+    cure = "Give the least and the most that it may be set to, as in [limits=140..210] or [limits=..210]"
+    least, most = _range(column, "limits", cure, as_share=False)
+    low, high = sorted((float(factor.low), float(factor.high)))
+    if low < least or high > most:
+        levels = f"{level_text(low)} and {level_text(high)}"
+        raise _refusal(column, "limits", f"Its levels, {levels}, must lie within them, so widen the limits")
+    return replace(factor, limits=(least, most))
+
+
+def marked_goal(column: Column, response: str, as_share: bool) -> ResponseGoal | None:
+    """Limits alone make a goal too: to stay above the one, below the other, or half way between both.
+
+    For a share, 5% is 0.05.
+    """
+    marks = column.marks
+    if marks.goal is None and marks.limits is None:
+        if marks.importance is not None:
+            raise _refusal(column, "importance", "Give it a goal too, as in [goal=max]")
+        return None
+    cure = "Give the least and the most that you would accept, as in [limits=45..55] or [limits=..35]"
+    least, most = NO_LIMITS if marks.limits is None else _range(column, "limits", cure, as_share)
+    low, high = (end if math.isfinite(end) else None for end in (least, most))
+    goal: Goal | None = goal_called(marks.goal or "") or _number(marks.goal or "", as_share)
+    if goal is None and (marks.goal or "target").lower() == "target":
+        if low is not None and high is not None:
+            goal = (low + high) / 2
+        elif not marks.goal and (low, high) != (None, None):
+            goal = "min" if low is None else "max"
+        elif not marks.goal:
+            return None
+    if goal is None:
+        raise _refusal(column, "goal", "Write [goal=max], [goal=min], or a target as in [goal=1.2]")
+    if not isinstance(goal, str) and not least < goal < most:
+        raise _refusal(column, "goal", "A target must lie between its limits, so change one of them")
+    importance = 1.0 if marks.importance is None else _number(marks.importance, as_share=False)
+    if importance is None or not 1e-6 <= importance <= 1e6:
+        raise _refusal(column, "importance", "Give a weight above 0, as in [importance=2]")
+    return ResponseGoal.of(response, goal)._replace(low=low, high=high, importance=importance)
+
+
+def goal_marks(goal: ResponseGoal) -> Marks:
+    """The marks that are read back as this goal. The ideal of a max or a min takes the place of the limit beyond it."""
+    low = goal.target if goal.kind == "min" and goal.target is not None else goal.low
+    high = goal.target if goal.kind == "max" and goal.target is not None else goal.high
+    importance = None if goal.importance == 1 else level_text(goal.importance)
+    return Marks(goal=level_text(goal.alone), limits=range_text(low, high), importance=importance)
+
+
+def range_text(least: float | None, most: float | None) -> str | None:
+    """`140..210` or `..210`; None if neither end is given."""
+    ends = [level_text(end) if end is not None and math.isfinite(end) else "" for end in (least, most)]
+    return "..".join(ends) if any(ends) else None
+
+
+def _plain(text: str) -> str:
+    text = text.lower().replace("−", "-").replace("…", "..")
+    return text if _THOUSANDS.search(text) else text.replace(",", ".")
+
+
+def _number(text: str, as_share: bool) -> float | None:
+    if not re.fullmatch(_NUMBER, text := _plain(text)):
+        return None
+    value = float(text.rstrip(" %")) / (100 if as_share and text.endswith("%") else 1)
+    return value if abs(value) <= LARGEST else None
+
+
+def typed_range(text: str, as_share: bool = False) -> tuple[float, float] | None:
+    """The ends of text such as `140..210`; one that is left out is infinite. None if it is no range."""
+    text = _plain(text)
+    if not (ends := _RANGE.fullmatch(".." if text == "none" else text)):
+        return None
+    least, most = (
+        _number(end, as_share) if end else blank for end, blank in zip(ends.groups(), NO_LIMITS, strict=True)
+    )
+    return (least, most) if least is not None and most is not None and least < most else None
+
+
+def _range(column: Column, mark: str, cure: str, as_share: bool) -> tuple[float, float]:
+    if (ends := typed_range(getattr(column.marks, mark), as_share)) is None:
+        raise _refusal(column, mark, cure)
+    return ends
+
+
+def _refusal(column: Column, mark: str, cure: str) -> TwoLevelError:
+    return fault(f"The heading of {column.label} has the {mark} '{short(getattr(column.marks, mark))}'. {cure}.")
