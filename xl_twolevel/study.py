@@ -68,11 +68,10 @@ class Study:
         name = conclusion.recorded.response
         has_say = len(self.conclusions) == 1 or name not in (*self.reading.copies, *self.reading.spreads)
         step = own_step(conclusion) if has_say and not self.options.goals else None
-        return (
-            step
-            if step and (conclusion.options.alone or (step.add and not step.needs_a_goal) or step.awaited)
-            else None
-        )
+        if step is None or conclusion.options.alone or step.awaited:
+            return step
+        is_worth_runs = conclusion.shows_something or not any(each.shows_something for each in self.conclusions)
+        return step if step.add and not step.needs_a_goal and is_worth_runs else None
 
 
 def with_goals(options: Options, cells: Cells, goals: Any) -> Options:

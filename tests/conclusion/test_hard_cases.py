@@ -94,7 +94,7 @@ def test_a_small_effect_that_is_well_measured_is_named_and_set():
 
 def test_clear_main_effects_are_not_doubted_against_three_factor_aliases():
     conclusion = concluded(as_run("three_factor_alias_doubt"))
-    assert not any(each.rivals for each in conclusion.terms.named) and own_step(conclusion).add == "ascent"
+    assert not any(each.rivals for each in conclusion.terms.named) and own_step(conclusion).add == "confirm"
 
 
 def test_on_a_root_scale_the_change_that_is_quoted_is_the_average_one():

@@ -119,7 +119,7 @@ def test_upper_limits_mirror_lower_ones():
 def test_later_sheets_keep_the_limits(tmp_path):
     rows, new = extended(as_run("below_detection"), tmp_path, goal="min")
     for row in new:
-        row[rows[0].index("Residue")] = "<0.5"
+        row[rows[0].index("Residue [goal=min]")] = "<0.5"
     assert "their mean is below 0.5" in summary(rows, goal="min")
     assert "The confirmation agrees" in summary(rows, goal="min")
     half = X.prod(axis=1) > 0

@@ -24,7 +24,7 @@ from xl_twolevel.udfs import TL_AUGMENT, TL_COEFFICIENTS, TL_CONCLUSION, TL_DESC
 
 SEVEN = fraction(4, "ABC", "BCD", "ACD")  # AB = CE = FG
 TRUTHS = {
-    "separate": (SEVEN, lambda x: 50 + x[:, [0, 1, 2, 4]] @ [4, 3, 3, 4] + 2.5 * x[:, 2] * x[:, 4]),
+    "separate": (SEVEN, lambda x: 50 + x[:, [0, 1, 2, 4]] @ [4, 1.5, 1.5, 4] - 2.5 * x[:, 2] * x[:, 4]),
     "confirm": (full(4), lambda x: 50 + x @ [4, -3, 2, 0]),
     "ascent": (full(3), lambda x: 50 + x @ [5, 3, 0] - 0.9 * (x[:, 0] ** 2 - 1)),
     "axial": (np.vstack([full(3), np.zeros((3, 3))]), lambda x: 80 + x @ [3, -2, 2] - x**2 @ [4, 3, 3]),
@@ -41,6 +41,11 @@ def first(kind):
     """In natural units: each factor runs from 90 to 110."""
     x = TRUTHS[kind][0]
     return sheet(100 + 10 * x, results(kind, x, 3))
+
+
+def within_levels(table):
+    """With limits that let no factor go beyond its levels."""
+    return [[f"{name} [limits=90..110]" if name in list("ABCDEFG") else name for name in table[0]], *table[1:]]
 
 
 def pasted(kind, layout="block and why", shift=0.0, filled=True):
@@ -77,10 +82,11 @@ def assert_no_complaint(table):
         assert complaint not in text.lower()
 
 
-@pytest.mark.parametrize("kind", ["separate", "confirm", "axial"])
+@pytest.mark.parametrize("kind", ["separate", "confirm", "axial", "ascent"])
 def test_the_summary_recommends_the_kind_that_fits(kind):
-    assert analyze(first(kind))["next_runs"] == kind
-    assert f'TL_AUGMENT "{kind}"' in words(first(kind))
+    table = within_levels(first(kind)) if kind == "confirm" else first(kind)
+    assert analyze(table)["next_runs"] == kind
+    assert f'TL_AUGMENT "{kind}"' in words(table)
 
 
 def test_ascent_is_offered_only_for_quantities():
@@ -226,7 +232,7 @@ def test_every_formula_and_the_report_take_the_completed_table(kind, tmp_path):
         (paper("filtration"), ["separate"], "nothing to separate"),
         (sheet(full(4), np.full(16, 5.0)), ["confirm"], "nothing to confirm"),
         (paper("bicycle_first"), ["separate", 1], "2 to 16"),
-        (paper("filtration"), ["more"], '"separate" or "confirm"'),
+        (paper("filtration"), ["more"], '"repeat" or "confirm"'),
     ],
 )
 def test_what_cannot_be_done_is_explained(table, arguments, message):
@@ -241,7 +247,10 @@ def next_sheet(table, path, kind=None, response=""):
 
 
 def fill_in(table, kind, seed):
-    at, factors = table[0].index("Y"), [place for place, name in enumerate(table[0]) if name in list("ABCDEFG")]
+    at, factors = (
+        table[0].index("Y"),
+        [place for place, name in enumerate(table[0]) if name[:2].strip() in list("ABCDEFG")],
+    )
     empty = [row for row in table[1:] if row[at] is None]
     x = (np.array([[row[place] for place in factors] for row in empty]) - 100) / 10
     for row, result in zip(empty, results(kind, x, seed).tolist(), strict=True):
@@ -251,7 +260,7 @@ def fill_in(table, kind, seed):
 
 @pytest.mark.parametrize("kind", ["separate", "axial"])
 def test_the_button_leads_from_a_doubt_to_a_confirmation(kind, tmp_path):
-    second = next_sheet(first(kind), tmp_path / "second.xlsx")
+    second = next_sheet(within_levels(first(kind)) if kind == "separate" else first(kind), tmp_path / "second.xlsx")
     assert len(read(load(tmp_path / "second.xlsx")).select().awaited) == len(TL_AUGMENT(first(kind), kind)) - 1
     with pytest.raises(TwoLevelError, match="no result yet"):
         next_sheet(second, tmp_path / "early.xlsx")
@@ -266,7 +275,7 @@ def test_the_sheet_keeps_every_column_and_result(tmp_path):
     header = ["StdOrder", "RunOrder", *names, "Y Rep 1", "Y Rep 2", "Cost", "Notes"]
     rows = [[at + 1, 16 - at, *row, row[-1] + (at % 3 - 1) / 2, at**2 + 0.5, None] for at, row in enumerate(rows)]
     rows[2][-2:] = ["n/a", "=1+1"]
-    table = next_sheet([header, *rows], tmp_path / "next.xlsx", response="Y")
+    table = next_sheet([header, *rows], tmp_path / "next.xlsx", "confirm", response="Y")
     assert [row[:2] + row[3:-1] for row in table[:17]] == [header, *rows]
     assert [row[:3] for row in table[17:]] == [[17, 17, 2], [18, 18, 2], [19, 19, 2]]
     for row in table[17:]:
@@ -283,7 +292,7 @@ def test_a_lone_column_in_standard_order_gets_its_factors(tmp_path):
 def test_the_button_folds_over_when_the_summary_says_so(tmp_path):
     header, *rows = paper("filtration")
     table = next_sheet([header, *(row for row in rows if np.prod(row[:4]) > 0)], tmp_path / "next.xlsx")
-    assert sorted(row[3:7] for row in table[1:]) == sorted(full(4).tolist())
+    assert sorted(row[1:5] for row in table[1:] if any(row[1:5])) == sorted(full(4).tolist())
 
 
 def test_a_fold_over_keeps_the_runs_that_were_added_before_it(tmp_path):
@@ -306,7 +315,7 @@ def test_a_split_plot_gets_new_whole_plots(kind, tmp_path):
 def test_the_command_never_replaces_a_file(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "runs.csv").write_text("\n".join(",".join(map(str, row)) for row in first("confirm")))
-    assert main(["augment", "runs.csv", "--runs", "5", "--goal", "min"]) == 0
+    assert main(["augment", "runs.csv", "--kind", "confirm", "--runs", "5", "--goal", "min"]) == 0
     written = (tmp_path / "runs-next.xlsx").read_bytes()
     assert main(["augment", "runs.csv", "-o", "runs-next.xlsx"]) == 2
     assert (tmp_path / "runs-next.xlsx").read_bytes() == written

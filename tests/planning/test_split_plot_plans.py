@@ -220,7 +220,7 @@ def test_the_set_up_sheet_plans_a_split_plot_and_gives_its_power(tmp_path):
     [
         ({"E17": "maybe"}, "Cell E17: type yes"),
         ({"E21": "yes"}, "Cell A21: this factor has no name"),
-        ({f"E{row}": "yes" for row in range(7, 11)}, "Column E: Every factor"),
+        ({f"E{row}": "yes" for row in range(16, 20)}, "Column E: Every factor"),
         ({"E16": "yes", "I14": 5}, "Cell I14: These 16 runs"),
         ({"E16": "yes", "I11": 2}, "Cell I11: Centre points"),
         ({"I15": 2, "I16": 1, "I17": 1}, "Cell I17: .*no factor is marked"),

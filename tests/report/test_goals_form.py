@@ -72,7 +72,7 @@ def test_refit_obeys_the_shaded_goals_and_redoes_every_response(tmp_path):
     assert len(book["Summary"]._charts) == 4
     for name in ("Summary", "Design"):
         assert refit_request(Cells(used(book[name]), (0, 0))) == (cells, options)
-    assert refit_request(Cells(used(book["Effects Cost"]), (0, 0)))[1].goal == "min"
+    assert refit_request(Cells(used(book["Effects Cost"]), (0, 0)))[1].goals == options.goals
 
 
 def test_a_bad_goal_names_its_cell(tmp_path):
@@ -133,8 +133,8 @@ def with_added(kind, settings):
 
 def test_a_path_sends_no_response_its_own_way():
     data = with_added("ascent", [[1.6 * step, step, -1, 0] for step in (1, 2, 3, 4)])
-    assert "next design" in said(data, "max")
-    assert "next design" not in said(data) + said(data, None, None, "Yield=max, Cost=min")
+    assert said(data, "max").count("the path") == 3
+    assert "the path" not in said(data) and said(data, None, None, "Yield=max, Cost=min").count("the path") == 1
 
 
 def test_confirming_runs_at_the_compromise_are_not_asked_for_again():

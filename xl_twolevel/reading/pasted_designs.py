@@ -3,8 +3,10 @@
 import numpy as np
 
 from ..design.arrays import Floats
+from ..experiment.plan import Plan, RunKind
 from ..text import capital
 from .added_rows import AddedRows, is_whole_design
+from .columns.column import LARGEST
 from .grid import Grid
 from .heading_words import Says
 from .layout.headers import heading
@@ -12,7 +14,17 @@ from .layout.table_finder import Table
 from .remarks import Guess
 
 _FEWEST_RUNS, _MOST_RUNS = 4, 200
-_NO_FACTOR = {Says.BLOCK, Says.STAGE, Says.POINT_TYPE, Says.REPLICATE, Says.RESPONSE, Says.COUNT, Says.TESTED}
+_MOST_CORRELATION = 0.3
+_NO_FACTOR = {
+    Says.BLOCK,
+    Says.WHOLE_PLOT,
+    Says.STAGE,
+    Says.POINT_TYPE,
+    Says.REPLICATE,
+    Says.RESPONSE,
+    Says.COUNT,
+    Says.TESTED,
+}
 
 
 def with_pasted_designs(grid: Grid, table: Table, added: AddedRows) -> tuple[AddedRows, Guess | None]:
@@ -45,6 +57,16 @@ def with_pasted_designs(grid: Grid, table: Table, added: AddedRows) -> tuple[Add
     return AddedRows(dict(sorted(kinds.items())), added.why), guess
 
 
+def is_one_design(plan: Plan) -> bool:
+    """Whether the runs, read all together, need no such explanation. Factors that moved together are correlated."""
+    own = plan.subset(~np.isin(plan.runs, [run for stage in plan.stages for run in stage.runs]))
+    if (own.kinds == RunKind.OTHER).any():
+        return False
+    if own.two_level:
+        return True
+    return bool(np.abs(np.corrcoef(own.x.T) - np.eye(len(own.factors))).max() < _MOST_CORRELATION)
+
+
 def _likely_settings(grid: Grid, table: Table, rows: list[int]) -> Floats | None:
     """The columns of numbers that start as a factor's would; None unless one of them goes on to other levels."""
     columns = []
@@ -57,7 +79,7 @@ def _likely_settings(grid: Grid, table: Table, rows: list[int]) -> Floats | None
             columns.append(values)
     if len(columns) < 2 or all(len(set(values)) <= 2 or _is_even(values) for values in columns):
         return None
-    return np.array(columns).T
+    return np.array(columns).T.clip(-LARGEST, LARGEST)
 
 
 def _is_even(values: list) -> bool:

@@ -1,6 +1,7 @@
 """The one reader behind the formulas, the ribbon, the commands and the Python API."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -28,7 +29,7 @@ from .outcomes import AnyPlan, Outcomes, Plans, frozen, read_outcomes, with_oute
 from .outer_arrays import outer_array_note, outer_arrays
 from .own_sheets import is_report
 from .partial_sheets import awaits_blocks, filled_fraction
-from .pasted_designs import with_pasted_designs
+from .pasted_designs import is_one_design, with_pasted_designs
 from .plan_assembly import make_plan, merge_repeats, replicated, run_numbers
 from .reading import ColumnRole, Reading
 from .regions import as_one_study, regions_of
@@ -81,7 +82,12 @@ def _read(request: Request) -> Reading:
         raise NoDesignError("This is a sheet of a TwoLevel report. Press Refit there, or choose the table of runs.")
     grid = Grid.of(request.cells)
     whole, added = find_table_and_added(grid)
-    added, guess = with_pasted_designs(grid, whole, added)
+    with_pasted, guess = with_pasted_designs(grid, whole, added)
+    if guess and "recentre" not in added.kinds.values():
+        with suppress(TwoLevelError):
+            if is_one_design((plain := _read_table(request, grid, whole, added)).plan):
+                return plain
+    added = with_pasted
     if "recentre" not in added.kinds.values():
         return _read_table(request, grid, whole, added)
 

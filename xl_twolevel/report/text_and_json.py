@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 from ..conclusion.attempts import attempt, attempt_with
+from ..conclusion.next_runs.next_step import own_step
 from ..conclusion.steps import Conclusion
 from ..study import Study
 from ..tables.bayes_tables import bayes_table
@@ -49,8 +50,6 @@ def report_data(study: Study) -> dict[str, Any]:
     return {
         "responses": {conclusion.experiment.response: _response(study, conclusion) for conclusion in study.conclusions},
         "refused": study.refused,
-        "next_runs": study.step.add if study.step else None,
-        "finished": study.step.ending if study.step else None,
         "record": record(study),
         "reading": [*opening_lines(study), *reading_lines(study)],
         **({"together": _together(study)} if study.is_joint else {}),
@@ -90,12 +89,13 @@ def _response(study: Study, conclusion: Conclusion) -> dict[str, Any]:
         "dispersion": lambda: attempt_with(conclusion.spread, dispersion_table),
         "optimize": lambda: settings_table(conclusion),
     }
-    step = study.step if study.compromise else study.step_of(conclusion)
+    step = study.step if study.compromise else own_step(conclusion)
     tables = {name: attempt(make) for name, make in makers.items()}
     return {
         **{name: table.records() for name, table in tables.items() if not isinstance(table, str)},
         "confirmation": confirmation_table(conclusion).records(),
         "next_runs": step.add if step else None,
+        **({"finished": step.ending} if step and step.ending else {}),
         "summary": [headline(conclusion), *(line for lines in sections(study, conclusion).values() for line in lines)],
         **({"shape": shape.name} if (shape := conclusion.shape()) else {}),
         "skipped": {name: reason for name, reason in tables.items() if isinstance(reason, str)},

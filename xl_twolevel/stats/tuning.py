@@ -203,6 +203,7 @@ WORTH_SEPARATING = 0.25  # what the settings lose, on average, by not knowing wh
 WORTH_LEAVING = 1.0  # a path's gain over the best corner
 WORTH_LEAVING_A_BEND = 2.0  # over the best that axial runs would reach, which cost less than a path and a new design
 WORTH_LEAVING_A_MAP = 1.5  # over the best of a quadratic, which needs only confirming
+WORTH_LOOKING_CLOSER = 3.0  # by which confirming runs must fall short, for a narrower design
 WORTH_GOING_ON = 1.5  # the gain of two more steps along a path
 # A recentred design is so wide that the response falls away by this much at a level, within so many old half ranges.
 BEND_ACROSS_DESIGN, NARROWEST_DESIGN, WIDEST_DESIGN = 4.0, 0.5, 1.5

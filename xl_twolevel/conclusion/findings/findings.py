@@ -59,6 +59,11 @@ class Findings:
         return y[~np.isnan(y)]
 
     @property
+    def shows_something(self) -> bool:
+        """Whether some effect, or a bend, is clear."""
+        return self.bends or bool(self.terms.with_verdict("clear"))
+
+    @property
     def is_blocked(self) -> bool:
         """Whether predictions average over blocks. One that holds only runs along a path does not count."""
         return len(self.posterior.joint.evidence.blocks) > 1

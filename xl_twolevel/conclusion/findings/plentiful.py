@@ -119,6 +119,7 @@ def _significant_covariates(
 
 def significant_terms(data: Experiment, sigma: float | None) -> list[ModelTerm]:
     """Those beyond a simultaneous limit, each under its likeliest alias; the largest, if too many to fit."""
+    data = data.subset(data.core | ~data.missing)  # a path, which is left out, may be a whole block
     if not data.two_level:
         return passing_f_tests(data, _ALPHA, sigma)
     verdicts = judge_completed(fill(data), _ALPHA, sigma)

@@ -106,7 +106,7 @@ def aim_of(conclusion: Conclusion) -> Aim:
     if isinstance(advice, str):
         raise TwoLevelError(advice)
     goal = ResponseGoal.of(plan.response, conclusion.options.goal).with_limits_of(plan.goal)
-    return Aim((conclusion,), (goal,), advice.x.astype(float), tuple(advice.unset))
+    return _with_something_set(Aim((conclusion,), (goal,), advice.x.astype(float), tuple(advice.unset)))
 
 
 def joint_aim(compromise: Compromise) -> Aim:
@@ -114,7 +114,14 @@ def joint_aim(compromise: Compromise) -> Aim:
     conclusions, goals = zip(*((each.conclusion, each.goal) for each in compromise.outcomes), strict=True)
     aim = Aim(conclusions, goals, compromise.x, tuple(sorted(compromise.free)), compromise)
     favoured = aim_of(aim.lead).x
-    return replace(aim, x=np.where(np.isin(np.arange(len(favoured)), aim.unset), favoured, compromise.x))
+    x = np.where(np.isin(np.arange(len(favoured)), aim.unset), favoured, compromise.x)
+    return _with_something_set(replace(aim, x=x))
+
+
+def _with_something_set(aim: Aim) -> Aim:
+    """Where a study has climbed to, the settings matter even if it is flat there."""
+    is_flat_top = aim.plan.is_recentred and len(aim.unset) == len(aim.x)
+    return replace(aim, unset=tuple(aim.plan.noise_factors)) if is_flat_top else aim
 
 
 def _sign(goal: ResponseGoal) -> int:

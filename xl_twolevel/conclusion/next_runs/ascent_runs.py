@@ -100,7 +100,7 @@ def is_worth_ascending(aim: Aim, path: PathResult | None) -> bool:
 def _is_promising(aim: Aim, route: _Route) -> bool:
     moving = np.flatnonzero(route.direction).tolist()
     if any(map(has_squares, aim.conclusions)):
-        return aim.gain(foreseen(aim, aim.x[None])[0], foreseen(aim, route.x)) > tuning.WORTH_LEAVING_A_MAP
+        return aim.gain(foreseen(aim, _best_within(aim)[None])[0], foreseen(aim, route.x)) > tuning.WORTH_LEAVING_A_MAP
     if not any(map(has_unmapped_bend, aim.conclusions)):  # straight lines cannot be trusted for more than two steps
         return aim.gain(foreseen(aim, aim.x[None])[0], foreseen(aim, route.x[:2])) > tuning.WORTH_LEAVING
     # Axial runs would map the bend as far out as the corners are, so the path must beat the best up to there.
@@ -133,9 +133,12 @@ def _check(aim: Aim, runs: int | None) -> None:
 
 
 def _moving(aim: Aim) -> list[int]:
-    """The quantities that matter, or whose bends are mapped."""
-    in_models = frozenset().union(*(each.model.factors for each in aim.conclusions))
-    return [factor for factor in adjustable_factors(aim.plan) if factor in in_models]
+    return [factor for factor in adjustable_factors(aim.plan) if factor in aim.mattering]
+
+
+def _best_within(aim: Aim) -> Floats:
+    """The best tested settings, with the quantities that do not matter half way."""
+    return np.where(np.isin(np.arange(len(aim.x)), _moving(aim)), aim.x, centre_of(aim))
 
 
 def _outwards(aim: Aim, runs: int | None) -> _Route:
@@ -179,8 +182,7 @@ def _towards_the_best(aim: Aim, runs: int | None) -> _Route:
     plan, moving, is_mapped = aim.plan, _moving(aim), any(map(has_squares, aim.conclusions))
     if not moving:
         raise _no_slope(aim)
-    region, start = region_of(plan, ~plan.missing), centre_of(aim)
-    start[moving] = aim.x[moving]
+    region, start = region_of(plan, ~plan.missing), _best_within(aim)
     edge = max(np.sqrt(len(moving)), float(region.reach[moving].max()))
     best = start
     if not is_mapped or region.on_edge(aim.x, moving):

@@ -23,12 +23,12 @@ from .ascent_runs import is_worth_ascending
 from .confirmation import Confirmation
 from .open_questions import rival_pairs
 from .path_result import PathResult, path_result
-from .possible_settings import adjustable_factors
+from .possible_settings import adjustable_factors, may_be_labels
 from .recentred_runs import recentred_runs
 from .separating_runs import SEPARATING_RUNS, cost_of_doubt
 
 Addition = Kind | Literal["foldover"]
-Ending = Literal["confirmed", "shifted", "unconfirmed", "nothing matters"]
+Ending = Literal["confirmed", "fallback", "shifted", "unconfirmed", "nothing matters"]
 Checks = tuple[Confirmation, ...]  # of one block of confirming runs, for each response
 _MOST_DOUBTS = SEPARATING_RUNS - 1  # a block of runs has one contrast fewer than it has runs
 _MOST_SETTLING, _MOST_PATHS, _MOST_REGIONS = 2, 3, 4  # the first two are blocks in one region
@@ -46,7 +46,7 @@ class NextStep:
     doubter: Conclusion | None = None  # the response whose doubt `add` settles
     tried: Checks = ()  # the latest confirming runs at the best settings
     rechecked: Checks = ()  # and, if those failed, the later ones at other settings
-    leads_on: bool = False  # the study ends only because it has moved so often
+    leads_on: bool = False  # a path promises more, and yet is not the next step
 
     @property
     def is_leaving(self) -> bool:
@@ -58,6 +58,16 @@ class NextStep:
         """Whether another goal would call for other runs, or for none."""
         return self.add in ("ascent", "recentre", "confirm") or bool(self.tried)
 
+    @property
+    def has_failed(self) -> bool:
+        """Whether the study ends with the model's best settings discredited."""
+        return self.ending in ("fallback", "unconfirmed")
+
+    @property
+    def final(self) -> Checks:
+        """The confirming runs that it ends on."""
+        return max(self.tried, self.rechecked or self.tried, key=self.merit_of) if self.has_failed else self.tried
+
     def merit_of(self, checks: Checks) -> float:
         """Of what some confirming runs gave."""
         return float(self.aim.merit(np.array([[check.mean for check in checks]]))[0])
@@ -65,7 +75,7 @@ class NextStep:
     def short_of_goals(self) -> list[str]:
         """The responses whose confirming runs lie beyond a limit, or whose target is out of reach."""
         aim, advice = self.aim, self.aim.lead.settings()
-        outside = aim.beyond_limits(np.array([[check.mean for check in self.tried]]))[0]
+        outside = aim.beyond_limits(np.array([[check.mean for check in self.final]]))[0]
         is_missed = not aim.is_joint and not isinstance(advice, str) and not advice.reached
         return [goal.response for goal, is_outside in zip(aim.goals, outside, strict=True) if is_outside or is_missed]
 
@@ -113,7 +123,9 @@ def next_step(aim: Aim) -> NextStep:
             return replace(step, add=add, doubter=conclusion)
 
     # 4. Go where the response is better. A corner that is about to be left is not confirmed.
-    if leads_on and can_move:
+    #    If the factors may only be labels, the corner is likely to be the end, so it is confirmed first.
+    movers = aim.mattering.intersection(adjustable_factors(aim.plan))
+    if leads_on and can_move and (aim.plan.trials or not all(may_be_labels(aim.plan, each) for each in movers)):
         return replace(step, add="ascent")
 
     # 5. If nothing shows, look harder once.
@@ -162,7 +174,7 @@ def _can_recentre(aim: Aim, path: PathResult | None) -> bool:
 def _shows_something(aim: Aim) -> bool:
     """Where a path has led, or a bend has been mapped, the best settings are worth confirming however flat it is."""
     has_history = aim.plan.is_recentred or bool(_blocks(aim, "axial"))
-    return has_history or any(each.bends or each.terms.with_verdict("clear") for each in aim.conclusions)
+    return has_history or any(each.shows_something for each in aim.conclusions)
 
 
 def _needs_axial_runs(aim: Aim, path: PathResult | None) -> bool:
@@ -215,9 +227,13 @@ def _confirming(step: NextStep, can_move: bool) -> NextStep:
     step = replace(step, rechecked=blocks[-1])
     if all(_side(step.rechecked[at]) == _side(step.tried[at]) for at in failed):
         return replace(step, ending="shifted")
-    return (
-        replace(step, add="recentre") if can_move and _can_recentre(aim, None) else replace(step, ending="unconfirmed")
-    )
+    got, predicted = np.array([(check.mean, check.expected.value) for check in step.tried]).T
+    is_far_off = aim.gain(got, predicted[None]) > tuning.WORTH_LOOKING_CLOSER
+    if is_far_off and can_move and _can_recentre(aim, None):
+        return replace(step, add="recentre")
+    holds = not any(_falls_short(aim, at, check) for at, check in enumerate(step.rechecked))
+    is_better = step.merit_of(step.rechecked) > step.merit_of(step.tried)
+    return replace(step, ending="fallback" if holds and is_better else "unconfirmed")
 
 
 def _side(check: Confirmation) -> int:

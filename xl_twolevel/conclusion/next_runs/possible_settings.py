@@ -7,16 +7,24 @@ import numpy as np
 
 from ...design.arrays import Floats
 from ...experiment.experiment import Experiment
-from ...experiment.factor import Factor
+from ...experiment.factor import NO_LIMITS, Factor
 from ...experiment.plan import Plan
 from .aim import Aim
 
+_CODES = ({-1, 1}, {0, 1}, {1, 2})
 _PER_CENT = re.compile(r"%|per ?cent|\bpct\b", re.IGNORECASE)
 
 
 def adjustable_factors(plan: Plan) -> list[int]:
     """Those that can be set between and beyond their levels, in production too."""
     return [place for place in _quantities(plan) if not plan.factors[place].noise]
+
+
+def may_be_labels(plan: Plan, factor: int) -> bool:
+    """Whether only its being written as -1 and 1, or the like, makes a factor a quantity."""
+    own = plan.factors[factor]
+    is_coded = {own.low, own.high} in _CODES and own.limits == NO_LIMITS
+    return is_coded and not plan.is_recentred and bool((np.abs(plan.aimed[:, factor]) == 1).all())
 
 
 def _quantities(plan: Plan) -> list[int]:

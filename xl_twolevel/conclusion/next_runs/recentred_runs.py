@@ -113,7 +113,7 @@ def _size(factors: int, runs: int | None) -> tuple[int, int]:
 def _levels(factor: Factor, best: float, width: float) -> tuple[float, float]:
     """The coded middle and half range: round numbers in the factor's own units, and within its limits."""
     assert factor.span
-    (centre, half), (least, most) = factor.span, room_for(factor)
+    half, (least, most) = factor.span[1], room_for(factor)
     least, most = min(least, best), max(most, best)
     width = min(width, (most - least) / 2)
     power = 10.0 ** math.floor(math.log10(width * abs(half)) + 1e-9)

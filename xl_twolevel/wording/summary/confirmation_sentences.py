@@ -9,6 +9,13 @@ from ..notes.common_notes import agreement, numbered_runs
 from .ranges import range_text, response_text
 
 _MOST_CONFIRMATIONS, _MOST_SETTINGS = 3, 16
+_ENDINGS = {
+    "confirmed": "The study is finished. Confirmed",
+    "fallback": "The study is finished. The model's best settings fell short, and these are confirmed in their place",
+    "shifted": "The study is finished, but conditions have changed: an earlier run has moved the same way. The best "
+    "settings stand, and as things are now",
+    "unconfirmed": "The study is finished, but its prediction was not borne out. Go by what was measured",
+}
 
 
 def trial_sentences(conclusion: Conclusion) -> list[str]:
@@ -40,7 +47,7 @@ def _confirmation(conclusion: Conclusion, found: Confirmation) -> str:
     elsewhere = (
         ""
         if found.as_advised or not conclusion.options.alone or conclusion.may_want_less
-        else ", at other settings than those below,"
+        else ", at other settings than the advised ones,"
     )
     named = numbered_runs(conclusion.recorded, runs)
     stated = (
@@ -63,16 +70,7 @@ def ending_sentence(step: NextStep) -> str:
         return ""
     if step.ending == "nothing matters":
         return "The study is finished: within these levels, no settings are shown to be better. Wider levels might be."
-    if step.ending == "confirmed":
-        found = f"The study is finished. Confirmed: {_results(step, step.tried)}."
-    elif step.ending == "shifted":
-        found = (
-            "The study is finished, but conditions have changed, since an earlier run has moved the same way. "
-            f"The best settings stand, and now: {_results(step, step.tried)}."
-        )
-    else:
-        better = max(filter(None, (step.tried, step.rechecked)), key=step.merit_of)
-        found = f"The study is finished, but its model failed. Go by what was measured: {_results(step, better)}."
+    found = f"{_ENDINGS[step.ending]}: {_results(step, step.final)}."
     beyond = 'It still improves beyond these levels; "ascent" goes further.' if step.leads_on else ""
     return sentences(found, _misses(step), beyond)
 

@@ -118,8 +118,8 @@ def together_sentences(study: Study) -> list[str]:
             _without_goals(study, compromise),
         ]
     if step:
-        within_levels = [] if step.is_leaving and not step.tried else lines
-        lines = [ending_sentence(step), path_sentence(step), *within_levels, *step_sentences(step)]
+        within_levels = [] if step.has_failed or (step.is_leaving and not step.tried) else lines
+        lines = [ending_sentence(step) or path_sentence(step), *within_levels, *step_sentences(step)]
     return list(filter(None, lines))
 
 

@@ -67,7 +67,7 @@ def _runs_to_add(step: NextStep) -> str:
         return f"It was still improving, so go further from there ({how})."
     if step.add == "ascent":
         return (
-            f"Better settings should lie beyond these levels, so follow the slope ({how}). If the levels cannot be "
+            f"Better settings may lie beyond these levels, so follow the slope ({how}). If the levels cannot be "
             'passed, ask for "confirm" instead.'
         )
     if step.add == "recentre" and step.rechecked:
@@ -80,7 +80,8 @@ def _runs_to_add(step: NextStep) -> str:
         runs = len(np.unique(aim.plan.runs[aim.plan.core]))
         again = "test more parts at each setting" if aim.plan.is_share else f"repeat all {runs:,} runs"
         return f"To settle it, {again}{_with_centres(step)} ({how}), or try wider levels."
-    return f"Confirm with {counted(confirming_count(aim.plan), 'run')} ({how})."
+    further = '; "ascent" explores further' if step.leads_on else ""
+    return f"Confirm with {counted(confirming_count(aim.plan), 'run')} ({how}{further})."
 
 
 def _left_mixed(step: NextStep) -> str:

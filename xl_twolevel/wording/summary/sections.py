@@ -40,7 +40,9 @@ def _what_to_do(study: Study, conclusion: Conclusion) -> list[str]:
     so_far = "" if conclusion.may_want_less else best_so_far_sentence(conclusion, step)
     if step.is_leaving and step.add in ("ascent", "recentre", None) and not step.tried and not conclusion.may_want_less:
         return [path_sentence(step), so_far, *step_sentences(step), *repeats, *trials]
-    opening = [ending_sentence(step), *trials, path_sentence(step)]
+    if step.has_failed:
+        return [ending_sentence(step), *trials, so_far, *repeats]
+    opening = [ending_sentence(step), *trials, "" if step.ending else path_sentence(step)]
     return [*opening, *settings_sentences(conclusion), so_far, *repeats, *step_sentences(step)]
 
 
