@@ -213,6 +213,15 @@ def test_next_runs(excel):
     assert excel.rows("Sheet1") == HALF
 
 
+def test_next_runs_on_a_report_takes_the_goal_that_was_typed_there(excel):
+    excel.new_book(HALF)
+    assert excel.press("analyze") == ""
+    row = next(at for at, values in enumerate(excel.rows("Effects"), 1) if values[0] == "Goal")
+    excel.do(f'Sheets("Effects").Cells({row}, 2).Value = "min"\nSheets("Effects").Activate')
+    assert excel.press("nextruns", "confirm", "", "") == ""
+    assert "[goal=min]" in text_of(excel.rows(excel.value("ActiveSheet.Name")))
+
+
 @pytest.mark.parametrize("tag", ["foldover", "nextruns", "formula:TL_LENTH", "values"])
 def test_cancel_does_nothing(excel, tag):
     excel.new_book(HALF)

@@ -4,8 +4,10 @@ import numpy as np
 import openpyxl
 import pytest
 
+from tests.conclusion.tables import table
+from tests.conclusion.test_advice import noise
 from tests.conclusion.test_surfaces import completed, peak
-from tests.support import CASES, paper
+from tests.support import CASES, full, paper
 from xl_twolevel import TwoLevelError
 from xl_twolevel.conclusion.options import Options
 from xl_twolevel.reading.cells import Cells
@@ -76,8 +78,21 @@ def test_an_alias_can_stand_in_and_survives_a_second_refit(tmp_path):
     assert options.model == again.model == "Dynamo*Gear, Dynamo, Gear"
 
 
-def test_each_response_refits_itself(tmp_path):
-    assert request(effects_sheet(paper("box_meyer_four"), tmp_path, "Effects Y3"))[1].response == "Y3"
+def test_refit_on_one_response_keeps_the_others_and_reaches_the_compromise(tmp_path):
+    """Temp raises Yield and Cost. Once Cost's model leaves Temp out, nothing holds Temp back."""
+    x, errors = np.vstack([full(3)] * 2), noise(32, 1).reshape(2, 16) / 4
+    columns = {"Yield [goal=max]": 50 + x @ [4, 3, 0] + errors[0], "Cost [goal=min]": 20 + x @ [6, 0, 2] + errors[1]}
+    rows = table(x, columns, ["Temp", "Time", "Feed"])
+    assert study(Cells(rows), Options()).compromise.x[0] < 0
+    again = study(*request(effects_sheet(rows, tmp_path, "Effects Cost"), {"Temp": None}))
+    assert [each.options.model for each in again.conclusions] == ["", "Feed"]
+    assert again.compromise.x.tolist() == [1, 1, -1]
+
+    write_report(again.cells, tmp_path / "again.xlsx", again.options)
+    worksheet = openpyxl.load_workbook(tmp_path / "again.xlsx")["Effects Yield"]
+    third = study(*request(worksheet, choices={"Goal": "min"}))
+    assert [each.options.model for each in third.conclusions] == ["", "Feed"]
+    assert third.compromise.x.tolist() == [-1, -1, -1]
 
 
 def test_faults_are_named(tmp_path):

@@ -20,7 +20,7 @@ from .extended_sheet import write_extended
 _ENDINGS = {
     "confirmed": "its best settings are confirmed",
     "fallback": "settings that were run before are confirmed as the best",
-    "shifted": "its best settings stand, though conditions have changed",
+    "shifted": "its best settings stand, though conditions seem to have changed",
     "unconfirmed": "the Summary has the best settings that were measured",
     "nothing matters": "no settings are shown to be better than others",
 }

@@ -77,8 +77,9 @@ def find_table_and_added(grid: Grid) -> tuple[Table, AddedRows]:
     others = [row for row in whole.runs if row not in added.kinds and row not in headers] if whole else []
     if whole and others and others[-1] > rows[0]:  # the rows have been sorted
         return (whole, added) if added.why in whole.headings else (whole, AddedRows())
-    table = find_table(_without(grid, [*headers, *rows]))
-    if not 0 < min([*headers, *rows]) - table.runs[-1] <= 2:  # far below, they are only a formula's result
+    table, first = find_table(_without(grid, [*headers, *rows])), min([*headers, *rows])
+    table = replace(table, runs=[row for row in table.runs if row not in (*headers, *rows)] or table.runs)
+    if not 0 < first - table.runs[-1] <= 2:  # far below, they are only a formula's result
         return table, AddedRows()
     return table, added
 

@@ -105,7 +105,7 @@ def _alphabetical(value: Value) -> tuple[list[Any], str]:
 
 def named_level(given: Any, levels: Sequence[Value]) -> int | None:
     """Which of the levels the user means, by a value or by its text."""
-    wanted = clean(given)
+    wanted = given if isinstance(given, Measure) else clean(given)
     size = wanted.size if isinstance(wanted, Measure) else wanted
     sizes = [size, size * 1000] if isinstance(wanted, Measure) and wanted.doubt and isinstance(size, float) else [size]
     for matches in (

@@ -175,4 +175,6 @@ def merge_repeats(plan: Plan) -> tuple[Plan, Ints]:
 def replicated(plan: Plan, times: int) -> Plan:
     """Each row several times over, for replicates that stand side by side."""
     rows = np.repeat(np.arange(len(plan.x)), times)
-    return replace(plan.take(rows), run_order=None)  # one number a row cannot say when each replicate was run
+    borrowed = None if plan.factorial.any() else plan.known_design  # added runs may have no corner of their own
+    # One number a row cannot say when each replicate was run.
+    return replace(plan.take(rows), run_order=None, known_design=borrowed)

@@ -224,16 +224,24 @@ def _source(
         responses=tuple(column.index for column in roles.responses),
         columns_of=columns_of,
         special={role: column.index for role, column in roles.special.items()},
-        carried={
-            **{column.index: Role.NOISE_FACTOR for column in roles.columns if column.noise},
-            **{column.index: Role.TRIALS for column in roles.trials},
-            **{column.index: Role.COVARIATE for column in roles.covariates},
-        },
+        carried={column.index: role for column in roles.columns if (role := _role_to_carry(column, roles))},
         why=added.why,
         added=additions.by_row if additions else {},
         block_labels=labels + (additions.plan.block_labels if additions else ()),
         held={},
     )
+
+
+def _role_to_carry(column: Column, roles: Roles) -> Role | None:
+    """One that the user chose, or that a longer table might not show."""
+    if column.index not in roles.taken:
+        return None
+    role = _column_role(column, roles).role
+    is_unsaid = role in (Role.REPLICATE, Role.DUPLICATE) and not repeat(column.name)
+    is_chosen = column.chosen is not None and role is not Role.RESPONSE
+    if column.chosen is Role.BLOCK:  # even if there is only one so far
+        return Role.BLOCK
+    return role if is_unsaid or is_chosen or role in (Role.TRIALS, Role.COVARIATE, Role.NOISE_FACTOR) else None
 
 
 def _with_additions(

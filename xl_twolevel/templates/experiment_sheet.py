@@ -62,7 +62,7 @@ def _write_findings(book: Book, sheet: Any, analyses: Analyses, last_column: int
     strong = {"bold": True, "font_color": NAVY, "bg_color": MARK_FILL}
     quiet = {**NOTE, "bg_color": MARK_FILL}
     if corrected:
-        trial = '"With run "&{Suspect row}&" corrected to "&{Suspect value}&". "&{Finding}'
+        trial = '"With run "&{Suspect run}&" corrected to "&{Suspect value}&". "&{Finding}'
         lines = [
             (measured, 'IF({Ready}=1,IF({Outliers}>0,"As measured. ","")&{Finding},{Problem})', strong, _TWO_LINES),
             (measured, "{Gap finding}", strong, _ROW_HEIGHT),
@@ -129,7 +129,7 @@ def _place_charts(book: Book, sheet: Any, example: Example, analyses: Analyses) 
         row += 12
     row = place_effects(analyses.measured, ", as measured" if analyses.corrected else "", row)
     if analyses.corrected:
-        heading = '"If run "&{Suspect row}&" is bad, and should read "&{Suspect value}'
+        heading = '"If run "&{Suspect run}&" is bad, and should read "&{Suspect value}'
         unused = '"These two charts stay empty unless the gap test suspects a run."'
         analyses.corrected.write(sheet, row, 0, f"IF({{Shown}}=1,{heading},{unused})", book.style(**HEADING))
         row = place_effects(analyses.corrected, ", with the suspect run corrected", row + 1)

@@ -48,13 +48,14 @@ def add_effects_finding(work: Workings, example: Example) -> None:
 
 
 def add_gap_findings(work: Workings, example: Example) -> None:
-    """Add Flagged for each row of the table, the sentences Gap finding and Gap caution, and Suspect row."""
+    """Add Flagged for each row of the table, the sentences Gap finding and Gap caution, and Suspect run."""
     runs = len(example.y)
     work.column("Flagged", runs, "SUMIF({Row:all},{i},{Outlier:all})")
     add_running_list(work, "Flagged rows", runs, "{Flagged}=1", "{i}")
     work.value("Suspect row", "INDEX({Row:all},{Suspect})")
     work.value("Suspect value", "ROUND(INDEX({Proposed:all},{Suspect}),{Places})")
-    place = f'{{Suspect row}}&" (cell "&{result_address("{Suspect row}")}&")'
+    work.value("Suspect run", "INDEX({Run:all},MAX({Suspect row},1))")
+    place = f'{{Suspect run}}&" (cell "&{result_address("{Suspect row}")}&")'
     single = f'"The gap test suspects run "&{place}: it reads "&INDEX({{Result:all}},{{Suspect}})&'
     single += '", where the others suggest "&{Suspect value}&"."'
     tie = '"The gap test suspects one of runs "&{Flagged rows}&", and cannot say which. One of them is tried below."'

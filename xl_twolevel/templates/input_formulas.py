@@ -77,6 +77,8 @@ def _add_typed_results(work: Workings, example: Example) -> None:
     work.column("Not a number", runs, f'IF(ISNUMBER({{Typed}}),0,IFERROR(IF(TRIM({cell})="",0,1),1))')
     work.column("Empty", runs, "IF(ISNUMBER({Typed}),0,1-{Not a number})")
     work.value("Results", "COUNT({Typed:all})")
+    order = f"INDEX({DATA_NAME},{{i}}+1,{example.table.header.index('RunOrder') + 1})"
+    work.column("Run", runs, f"IFERROR(IF(ISNUMBER({order}),{order},{{i}}),{{i}})")  # as the add-in names it
 
 
 def _add_planned_runs(work: Workings, example: Example) -> None:

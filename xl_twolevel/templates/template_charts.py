@@ -73,12 +73,12 @@ def _half_normal(book: Book, work: Workings, title: str) -> Any:
 
 
 def results_chart(book: Book, work: Workings, with_suspect: bool) -> Any:
-    """The results in the table's order. They are measured from their median, since an axis cannot follow a formula."""
+    """The results in run order. They are measured from their median, since an axis cannot follow a formula."""
     runs = work.height("Typed")
     chart = new_chart(book, _POINTS, "The results, run by run")
     work.value("Median", "IF({Results}=0,0,MEDIAN({Typed:all}))")
-    work.value("Suspect x", "IF({Outliers}>0,{Suspect row},-1)" if with_suspect else "-1")
-    work.column("Run x", runs, "IF(AND(ISNUMBER({Typed}),{i}<>{Suspect x}),{i},-1)")
+    work.value("Suspect x", "IF({Outliers}>0,{Suspect run},-1)" if with_suspect else "-1")
+    work.column("Run x", runs, "IF(AND(ISNUMBER({Typed}),{Run}<>{Suspect x}),{Run},-1)")
     work.column("Run y", runs, "IF(ISNUMBER({Typed}),{Typed}-{Median},0)")
     points = {"categories": work.reference("Run x"), "values": work.reference("Run y")}
     chart.add_series({"name": "Measured", **points, "marker": marker(GREY)})
@@ -92,7 +92,7 @@ def results_chart(book: Book, work: Workings, with_suspect: bool) -> Any:
             cells = [work.address(cell) for cell in (f"{name} label", "Suspect x", f"{name} y")]
             _add_labelled_point(chart, cells, look, "above")
     steps = {"min": 0, "max": runs + 1, "major_unit": max(runs // 16, 1)}
-    chart.set_x_axis(axis("Run, counting down the table", **steps))
+    chart.set_x_axis(axis("RunOrder", **steps))
     chart.set_y_axis(axis("Result less the median"))
     return chart
 

@@ -40,7 +40,7 @@ def write_effects(book: Book, sheet: Any, example: Example, analyses: Analyses) 
     _write_analysis(book, sheet, top, 1, measured, '"As measured"', measured.address("Place", "all"))
     column = 3
     if corrected:
-        title = '"With run "&{Suspect row}&" corrected"'
+        title = '"With run "&{Suspect run}&" corrected"'
         _write_analysis(book, sheet, top, column, corrected, title, measured.address("Place", "all"))
         column += 2
     if any(example.aliases(len(example.factors))):

@@ -85,16 +85,20 @@ def ascent_runs(aim: Aim, path: PathResult | None = None, runs: int | None = Non
 
 
 def is_worth_ascending(aim: Aim, path: PathResult | None) -> bool:
-    """Whether a path can be made that promises clearly more than the region holds, or than the last path reached."""
+    """Whether a path can be made that promises clearly more than the region holds, or than the last path reached.
+
+    It must take some factor further that clearly matters; those of a recentred design were chosen as such.
+    """
     if not _moving(aim) or isinstance(attempt(lambda: _check(aim, None)), str):
         return False
     if path is not None:
         return not isinstance(attempt(lambda: _onwards(aim, path, None)), str)
     clear = {factor for each in aim.conclusions for found in each.terms.with_verdict("clear") for factor in found.term}
-    if not aim.plan.is_recentred and clear.isdisjoint(_moving(aim)):
-        return False
     route = attempt(lambda: _outwards(aim, None))
-    return not isinstance(route, str) and _is_promising(aim, route)
+    if isinstance(route, str):
+        return False
+    leaving = np.flatnonzero(np.abs(route.x[-1]) > np.maximum(np.abs(aim.x), 1) + 1e-9).tolist()
+    return (aim.plan.is_recentred or not clear.isdisjoint(leaving)) and _is_promising(aim, route)
 
 
 def _is_promising(aim: Aim, route: _Route) -> bool:

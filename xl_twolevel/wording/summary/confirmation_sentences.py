@@ -12,8 +12,8 @@ _MOST_CONFIRMATIONS, _MOST_SETTINGS = 3, 16
 _ENDINGS = {
     "confirmed": "The study is finished. Confirmed",
     "fallback": "The study is finished. The model's best settings fell short, and these are confirmed in their place",
-    "shifted": "The study is finished, but conditions have changed: an earlier run has moved the same way. The best "
-    "settings stand, and as things are now",
+    "shifted": "The study is finished, but conditions seem to have changed: an earlier run has moved the same way. The "
+    "best settings stand, and as things are now",
     "unconfirmed": "The study is finished, but its prediction was not borne out. Go by what was measured",
 }
 

@@ -47,7 +47,9 @@ def moves_key(study: Study) -> str:
     """How to read the table, and what it leaves out."""
     conclusions, plan, terms = study.without_copies, _widest_plan(study), _terms(study)
     named = [each for conclusion in conclusions for each in conclusion.terms.named]
-    parts = ["Each figure is the average change in the response."]
+    parts = [
+        f"Each figure is the average change in the response{', in the latest design' if plan.is_recentred else ''}."
+    ]
     if any(each.verdict == "possible" for each in named):
         parts.append("A '?' marks one that may be noise.")
     if any(each.rivals for each in named):
