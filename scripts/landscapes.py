@@ -100,19 +100,24 @@ FAMILIES = (
     "hill, from 8 runs in 5 to 7 factors",
     "two responses",
     "three responses",
+    # Nothing was tuned on the rest.
+    "lopsided hill",
+    "steep bell",
+    "hill in four factors",
 )
 
 
 def landscape(family: str, random: np.random.Generator) -> Landscape:
     """Of 3 to 7 factors, two or three matter. Unless the family says otherwise, the top is 1.5 to 5 units away."""
     is_small = "8 runs" in family
-    factors = int(random.integers(5 if is_small else 3, 8))
-    mattering = sorted(random.choice(factors, int(random.integers(2, 4)), replace=False).tolist())
+    factors = int(random.integers(5 if is_small or "four" in family else 3, 8))
+    count = 4 if "four" in family else int(random.integers(2, 4))
+    mattering = sorted(random.choice(factors, count, replace=False).tolist())
     corners, centre_runs = 8 if factors == 3 or is_small else 16, int(random.choice([0, 3]))
     bends = random.uniform(0.6, 2.5, len(mattering))
     if family == "gentle hill":
         bends /= 3
-    elif family in ("bell", "valley that multiplies"):
+    elif family in ("bell", "steep bell", "valley that multiplies"):
         bends = 1 / (2 * random.uniform(2.5, 4.5, len(mattering)) ** 2)
     elif "ridge" in family:
         bends[0] = 0.0 if family == "ridge" else 0.08
@@ -122,7 +127,13 @@ def landscape(family: str, random: np.random.Generator) -> Landscape:
     form, height = _form(random, mattering, bends, near, far), random.uniform(30, 60)
 
     responses = [Response("Yield", lambda x: 400 - form(x))]
-    if family == "bell":
+    if family == "lopsided hill":  # it falls away twice as fast for every 3 units along one direction
+        tilt = np.zeros(factors)
+        tilt[mattering] = random.normal(size=count)
+        tilt *= np.log(2) / 3 / np.linalg.norm(tilt)
+        responses = [Response("Yield", lambda x: 400 - form(x) * np.exp(x @ tilt))]
+    elif "bell" in family:
+        height *= 4 if "steep" in family else 1
         responses = [Response("Yield", lambda x: 20 + height * np.exp(-form(x)))]
     elif family == "valley that multiplies":
         responses = [Response("Scrap", lambda x: 0.6 * height * np.exp(form(x)), "min")]

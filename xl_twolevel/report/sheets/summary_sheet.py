@@ -48,7 +48,7 @@ def _progress(page: Page, study: Study, conclusion: Conclusion) -> None:
         page.heading(heading_for(study, conclusion, "Progress"))
         has_goal = conclusion.options.has_goal or (conclusion.options.alone and not conclusion.may_want_less)
         chart = progress_chart(page, conclusion.recorded, stages, conclusion.options.goal if has_goal else None)
-        page.charts(chart, across=1, rows=13)
+        page.charts(chart, across=1, rows=16)
 
 
 def _chart(page: Page, conclusion: Conclusion) -> None:
