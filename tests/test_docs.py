@@ -45,9 +45,10 @@ def printed_by_example(page):
 def test_the_worked_study_finds_the_true_optimum():
     *summaries, conclusion = printed_by_example("worked-study.md")
     value = conclusion.set_index(["Kind", "Item"])["Value"]
-    assert list(value["setting"]) == [pytest.approx(174, abs=1), pytest.approx(1.7, abs=0.05), *["free"] * 3]
+    temp, time, *held = value["setting"]
+    assert 0.8 * ((temp - 205) / 10) ** 2 + 1.2 * ((time - 2.6) / 0.5) ** 2 < 0.25 and held == [3, 25, 2]
     assert value["prediction", "Lower"] < 52 < value["prediction", "Upper"]
-    for summary, words in zip(summaries, ("add axial runs", "a peak", "agrees"), strict=True):
+    for summary, words in zip(summaries, ('"ascent"', '"recentre"', '"axial"', '"confirm"', "is finished"), strict=True):
         assert words in " ".join(summary["Sentence"])
 
 

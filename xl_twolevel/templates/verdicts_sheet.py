@@ -5,6 +5,7 @@ from typing import Any
 from xlsxwriter.utility import xl_rowcol_to_cell
 
 from ..planning.sheet_style import HEADER, HEADING, NOTE, write_top
+from ..reading.files.spreadsheets import DATA_NAME
 from ..workbook.book import MARK_FILL, NAVY, RULE, Book, put
 from .analysis_formulas import Analyses
 from .factors_sheet import response_cell
@@ -29,7 +30,8 @@ def write_effects(book: Book, sheet: Any, example: Example, analyses: Analyses) 
         notes.append("The interaction of all the factors is left out: it measures the difference between the blocks.")
     status = write_top(book, sheet, "Which effects stand out from the noise", (), notes)
     # Analyze knows a template's sheets by a formula near the top that names the table.
-    response = f'IFERROR("Effects on "&IF({response_cell(example)}="","Response",{response_cell(example)}),"")'
+    name = f'IF({response_cell(example)}="","Response",{response_cell(example)})'
+    response = f'IF(ISREF({DATA_NAME}),"Effects on "&{name},"")'
     measured.write(sheet, status, 0, f"IF({{Ready}}=1,{response},{{Problem}})", book.style(bold=True, font_color=NAVY))
     top = status + 6
     sheet.set_column_pixels(0, 0, _TERM_WIDTH)
