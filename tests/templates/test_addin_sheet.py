@@ -49,10 +49,12 @@ def test_the_summary_follows_the_goal(calc):
             return [row for row in template.book.values("Add-in", "A5:B19") if any(row)]
 
         for goal in ("min", 50.0, None):
+            found = summary(goal)
             expected = udfs.TL_SUMMARY(Cells(template.rows(), origin=(template.top - 1, 0)), goal)[1:16]
-            assert [sentence for _, sentence in summary(goal)] == [sentence for _, sentence in expected]
+            assert [sentence for _, sentence in found] == [sentence for _, sentence in expected]
         assert [section for section, _ in summary(None) if section] == list(dict(expected))
-        assert summary("biggest") == [["", udfs.TL_SUMMARY(template.rows(), "biggest")[0][0].removeprefix("#TL: ")]]
+        assert summary("biggest") == []
+        assert "has the goal 'biggest'" in shown(template)[0]
 
 
 def test_a_table_that_shrinks_leaves_empty_cells(calc):

@@ -69,7 +69,8 @@ def check_effects(template, rows, corrected=False):
         terms = [term for term in effects if shown[term][1] == verdict]
         assert (opening in finding) == bool(terms)
         for term in terms if len(terms) <= 5 else ():
-            size = re.search(rf"[:,] {re.escape(term)} \(([-+][^)]+)\)", finding.partition(opening[:-2])[2])
+            label = re.sub(r" \(.*?\)", "", term).replace("*", " × ") if "*" in term else term
+            size = re.search(rf"[:,] {re.escape(label)} \(([-+][^)]+)\)", finding.partition(opening[:-2])[2])
             assert float(size[1]) == pytest.approx(effects[term], rel=0.0051)
 
 
@@ -88,10 +89,13 @@ def check_gap_test(template, rows):
         return outcome
     run, value = re.match(r"With run (\d+) corrected to (\S+)\. ", trial).groups()
     spread = np.ptp([row[-1] for row in rows[1:]])
-    assert float(value) == pytest.approx(suspects[int(run)], abs=spread / 1000)
-    assert (template.cell(int(run)) if len(suspects) == 1 else ", ".join(map(str, suspects))) in sentence
+    order = [int(row[1]) for row in rows[1:]]
+    place = order.index(int(run)) + 1
+    assert float(value) == pytest.approx(suspects[place], abs=spread / 1000)
+    named = ", ".join(str(order[suspect - 1]) for suspect in suspects)
+    assert (f"run {named} (cell {template.cell(place)})" if len(suspects) == 1 else f"runs {named}, and") in sentence
     mended = [list(row) for row in rows]
-    mended[int(run)][-1] = suspects[int(run)]
+    mended[place][-1] = suspects[place]
     check_effects(template, mended, corrected=True)
     return "outlier" if len(suspects) == 1 else "tie"
 
@@ -176,10 +180,11 @@ def test_fewer_factors(calc, name, most, fewest):
 
 
 def test_the_published_example_with_and_without_its_bad_run(calc):
-    """Lawson (2008), example 1: run 13 becomes 52.75, and then B and C stand out."""
+    """Lawson (2008), example 1: run 13 becomes 52.75, and then B and C stand out. Its RunOrder is 12."""
     with opened(calc, "screening-16") as template:
         measured, gap, caution, corrected = template.findings()
+        assert template.rows()[13][:2] == [13, 12]
         assert measured == "As measured. No effect is clear."
-        assert f"run 13 (cell {template.cell(13)}): it reads 59.15" in gap
-        assert corrected.startswith("With run 13 corrected to 52.75. Clear effects: B (-3.42), C (+2.91). Possible")
+        assert f"run 12 (cell {template.cell(13)}): it reads 59.15" in gap
+        assert corrected.startswith("With run 12 corrected to 52.75. Clear effects: B (-3.42), C (+2.91). Possible")
         assert "one clean 16-run experiment in six" in caution

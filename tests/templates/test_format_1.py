@@ -1,5 +1,6 @@
 """A template of format 1, as users hold it, keeps working. Never regenerate the file."""
 
+import openpyxl
 import pytest
 
 from tests.support import ROOT, column
@@ -26,5 +27,6 @@ def test_its_formulas_calculate_and_follow_an_edit(calc):
 
 def test_it_is_analysed(tmp_path, capsys):
     assert column(udfs.TL_EFFECTS(load(PATH)), "Effect")["B"] == pytest.approx(2 * -2.11)
+    assert openpyxl.load_workbook(PATH)["Experiment"]["B23"].value == 12  # the RunOrder of Lawson's run 13
     assert main(["analyze", str(PATH), "-o", str(tmp_path / "report.xlsx")]) == 0
-    assert "run 13" in capsys.readouterr().out.lower()
+    assert "run 12 (row 23)" in capsys.readouterr().out.lower()

@@ -22,9 +22,9 @@ DESIGNS = {
 }
 # Each is in Excel 2010, and so on a Mac and the web.
 FUNCTIONS = """
-ABS ADDRESS AND CHOOSE COLUMN COLUMNS COUNT COUNTIF EXACT IF IFERROR INDEX INT ISNUMBER LARGE LEN LOG10 LOWER MATCH MAX
-MEDIAN MID MIN MMULT NORMSINV NOT OR ROUND ROW ROWS SIGN SMALL SQRT SUM SUMIF SUMPRODUCT SUMSQ TINV TRIM UPPER
-_xlfn.BETA.INV
+ABS ADDRESS AND CHOOSE COLUMN COLUMNS COUNT COUNTIF EXACT FIND IF IFERROR INDEX INT ISERROR ISNUMBER ISREF LARGE LEFT
+LEN LOG10 LOWER MATCH MAX MEDIAN MID MIN MMULT NORMSINV NOT OR RIGHT ROUND ROW ROWS SIGN SMALL SQRT SUBSTITUTE SUM SUMIF
+SUMPRODUCT SUMSQ TINV TRIM UPPER _xlfn.BETA.INV
 """
 
 
@@ -110,8 +110,9 @@ def test_the_file_is_read_as_its_design(name, tmp_path):
 
 
 def test_the_saved_results_are_the_published_ones():
-    # Lawson (2008): run 13 becomes 52.75. Box, Hunter and Hunter: the bicycle's gear, and the pilot plant's effects.
-    assert "With run 13 corrected to 52.75." in values(PATHS["screening-16"])["Experiment", "A10"]
+    # Lawson (2008): run 13, our 12th, becomes 52.75.
+    # Box, Hunter and Hunter: the bicycle's gear, and the pilot plant's effects.
+    assert "With run 12 corrected to 52.75." in values(PATHS["screening-16"])["Experiment", "A10"]
     bicycle = values(PATHS["screening-8"])
     assert (bicycle["Effects", "A12"], bicycle["Effects", "B12"]) == ("Gear", 22.5)
     plant = values(PATHS["replicated"])

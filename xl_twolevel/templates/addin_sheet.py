@@ -34,12 +34,12 @@ _TITLES = {
     "TL_GAPOUTLIER": "The published gap test, which often raises a false alarm",
 }
 _P = '[<0.0001]"<0.0001";0.0000'
-_FORMATS = {"p": _P, "SimultaneousP": _P, "DF": "General", "Outlier": '"TRUE";;"FALSE"'}
-_TEXT_COLUMNS = ("Term", "Source", "Run", "Verdict", "Stratum", "Note")
+_FORMATS = {"p": _P, "SimultaneousP": _P, "DF": "General", "RunOrder": "General", "Outlier": '"TRUE";;"FALSE"'}
+_TEXT_COLUMNS = ("Term", "Source", "Run", "Verdict", "Stratum")
 _STATUS, _COLUMNS = 1, 10
-_FIRST_WIDTH, _OTHER_WIDTH = 220, 104
-_SUMMARY_ROWS, _SENTENCE_HEIGHT = 16, 40
-_ALIAS_COLUMN, _ALIAS_WIDTH, _ALIAS_HEIGHT = 5, 520, 46  # three lines hold the longest chain
+_FIRST_WIDTH, _OTHER_WIDTH, _LAST_WIDTH = 420, 104, 300
+_SUMMARY_ROWS, _TWO_LINES = 16, 40
+_WIDE_COLUMN, _WIDE_WIDTH, _ALIAS_HEIGHT = 5, 560, 46  # for aliases and notes; three lines hold the longest chain
 _HIDDEN = 25  # the first of two hidden columns, far enough to the right that a note can run on
 _ANSWER = fixed_cell(_STATUS, _HIDDEN)  # the first cell of a formula's result; empty without the add-in
 _IF_WORKING = f'{_ANSWER}="Term"'
@@ -50,8 +50,8 @@ def write_addin(book: Book, sheet: Any, example: Example, formulas: Formulas) ->
     write_top(book, sheet, "What the add-in adds", ())
     sheet.set_column_pixels(0, 0, _FIRST_WIDTH)
     sheet.set_column_pixels(1, _COLUMNS - 1, _OTHER_WIDTH)
-    if _has_aliases(example):
-        sheet.set_column_pixels(_ALIAS_COLUMN, _ALIAS_COLUMN, _ALIAS_WIDTH)
+    sheet.set_column_pixels(_WIDE_COLUMN, _WIDE_COLUMN, _WIDE_WIDTH)
+    sheet.set_column_pixels(_COLUMNS - 1, _COLUMNS - 1, _LAST_WIDTH)
     sheet.set_column_pixels(_HIDDEN, _HIDDEN + 1, _OTHER_WIDTH, None, {"hidden": True})
     _write_status(book, sheet)
 
@@ -116,7 +116,6 @@ def _write_summary(book: Book, sheet: Any, top: int, example: Example, rows: Row
         padded.append(["", ""])
     call = f'SUBSTITUTE(TL_SUMMARY({DATA_NAME},{goal_cell(example)}),"#TL: ","")'
     _write_spill(sheet, top, _HIDDEN, call, padded, [book.style(), book.style()])
-    last_column = _ALIAS_COLUMN if _has_aliases(example) else _COLUMNS - 1
     bold, wrapped = book.style(bold=True, text_wrap=True), book.style(text_wrap=True)
     for at, row in enumerate(range(top + 1, top + 1 + _SUMMARY_ROWS), start=1):
         section, sentence = xl_rowcol_to_cell(row, _HIDDEN), xl_rowcol_to_cell(row, _HIDDEN + 1)
@@ -129,8 +128,8 @@ def _write_summary(book: Book, sheet: Any, top: int, example: Example, rows: Row
             shown, value = f'=IF({sentence}={section},"",{sentence}&"")', padded[at][1]
         else:
             shown, value = f'=IF({sentence}={section},"","{_MORE}")', _MORE if padded[at][1] else ""
-        sheet.set_row_pixels(row, _SENTENCE_HEIGHT)
-        sheet.merge_range(row, 1, row, last_column, "", wrapped)
+        sheet.set_row_pixels(row, _TWO_LINES)
+        sheet.merge_range(row, 1, row, _WIDE_COLUMN, "", wrapped)
         sheet.write_formula(row, 1, shown, wrapped, value or " ")
     # LibreOffice would show the example's saved sentences, even without the add-in, until a result is edited.
     unseen = book.workbook.add_format({"num_format": ";;;"})
@@ -139,38 +138,35 @@ def _write_summary(book: Book, sheet: Any, top: int, example: Example, rows: Row
     return top + _SUMMARY_ROWS + 1
 
 
-def _has_aliases(example: Example) -> bool:
-    fraction = example.experiment.design.fraction
-    return fraction is None or bool(fraction.generators)
-
-
 def _write_table(book: Book, sheet: Any, row: int, name: str, rows: Rows) -> int:
     """Returns the row for the next heading."""
     _write_heading(book, sheet, row, f"{_TITLES[name]}: {name}")
     header, top, bottom = [str(heading) for heading in rows[0]], row + 1, row + len(rows)
-    _write_spill(sheet, top, 0, f"{name}({DATA_NAME})", rows, [book.style(**_look(heading)) for heading in header])
-    if "Aliases" in header and any(values[header.index("Aliases")] for values in rows[1:]):
-        for each in range(top + 1, bottom + 1):
-            sheet.set_row_pixels(each, _ALIAS_HEIGHT)
-    for column, heading in enumerate(header):
-        if _look(heading).get("num_format") == "0.000":
+    # A note cannot run on over a column that follows it, so it has to fall in the wide one.
+    left = _WIDE_COLUMN - header.index("Note") if "Note" in header[:-1] else 0
+    styles = [book.style(**_look(heading, left + column)) for column, heading in enumerate(header)]
+    _write_spill(sheet, top, left, f"{name}({DATA_NAME})", rows, styles)
+    for each in range(top + 1, bottom + 1):
+        sheet.set_row_pixels(each, _ALIAS_HEIGHT if "Aliases" in header else _TWO_LINES)
+    for column, heading in enumerate(header, start=left):
+        if _look(heading, column).get("num_format") == "0.000":
             mark_tiny_numbers(book, sheet, top + 1, column, bottom, column)
 
     def colour(first: int, last: int, criteria: str, **look: Any) -> None:
         rule = {"type": "formula", "criteria": f"={criteria}", "format": book.workbook.add_format(look)}
-        sheet.conditional_format(first, 0, last, len(header) - 1, rule)
+        sheet.conditional_format(first, left, last, left + len(header) - 1, rule)
 
-    colour(top, top, f'{fixed_cell(top, 0)}<>""', bold=True, font_color="#FFFFFF", bg_color=NAVY)
+    colour(top, top, f'{fixed_cell(top, left)}<>""', bold=True, font_color="#FFFFFF", bg_color=NAVY)
     for heading, test in (("Verdict", 'OR({0}="active",{0}="possible")'), ("Outlier", "{0}=TRUE")):
         if heading in header:
-            cell = xl_rowcol_to_cell(top + 1, header.index(heading), col_abs=True)
+            cell = xl_rowcol_to_cell(top + 1, left + header.index(heading), col_abs=True)
             colour(top + 1, bottom, test.format(cell), bg_color=MARK_FILL)
     return bottom + 2
 
 
-def _look(heading: str) -> dict[str, Any]:
-    if heading == "Aliases":
-        return {"align": "left", "indent": 1, "text_wrap": True, "font_size": 8}
+def _look(heading: str, column: int) -> dict[str, Any]:
+    if heading in ("Aliases", "Note"):
+        return {"align": "left", "indent": 1, "text_wrap": column in (_WIDE_COLUMN, _COLUMNS - 1), "font_size": 8}
     if heading in _TEXT_COLUMNS:
-        return {"align": "left", "indent": 1}
+        return {"align": "left", "indent": 1, "text_wrap": True}
     return {"align": "right", "num_format": _FORMATS.get(heading, "0.000"), "shrink": True}

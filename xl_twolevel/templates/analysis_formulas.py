@@ -26,7 +26,7 @@ def add_analyses(work: Workings, example: Example, below_table: str) -> Analyses
     # 2. Judge the effects as measured.
     measured = work.section("Measured")
     add_effects(measured, example, "{Result}")
-    add_ranking(measured, "{Ready}")
+    add_ranking(measured)
     add_effects_finding(measured, example)
     if not example.has_gap_test:
         return Analyses(measured, None)
@@ -35,9 +35,9 @@ def add_analyses(work: Workings, example: Example, below_table: str) -> Analyses
     add_gap_test(measured, example)
     add_gap_findings(measured, example)
 
-    # 4. Judge them again with that run corrected.
+    # 4. Judge them again with that run corrected. With no suspect, this repeats the first analysis.
     corrected = measured.section("Corrected")
     add_effects(corrected, example, "IF({i}={Suspect},{Result}+{Outlier}*{Shift},{Result})")
-    add_ranking(corrected, "MIN({Outliers},1)")
+    add_ranking(corrected)
     add_effects_finding(corrected, example)
     return Analyses(measured, corrected)

@@ -4,14 +4,14 @@ from typing import Any
 
 from xlsxwriter.utility import xl_range_abs
 
-from ..planning.sheet_style import HEADING, NOTE, column_widths, write_runs, write_top
+from ..planning.sheet_style import HEADER, HEADING, NOTE, write_runs, write_top
 from ..reading.files.spreadsheets import DATA_NAME
-from ..workbook.book import ALERT_FILL, MARK_FILL, NAVY, Book, put
+from ..workbook.book import ALERT_FILL, MARK_FILL, NAVY, RULE, Book, put
 from .analysis_formulas import Analyses
 from .factors_sheet import factor_cells, goal_cell, response_cell
-from .template_charts import effect_charts, results_chart
+from .template_charts import half_normal_chart, pareto_chart, results_chart, signed_chart
 from .template_example import Example
-from .workings import Workings, fixed_cell
+from .workings import fixed_cell
 
 SHEET = "Experiment"
 _STEPS = (
@@ -25,8 +25,10 @@ _KEY = (
     "Clear: unlikely to be noise. Possible: worth a further run."
 )
 _NO_GAP_TEST = "These findings assume that no run is bad. With the add-in, Analyze checks for one."
-_WIDTH, _LEAST_CHART_WIDTH, _CHART_ROWS, _ROW_HEIGHT, _TWO_LINES = 1120, 380, 15, 21, 42
-_LEAST_COLUMN_WIDTH = 76  # for names longer than the example's
+_WIDTH, _LEAST_CHART_WIDTH, _CHART_ROWS, _ROW_HEIGHT = 1240, 380, 21, 21
+_TWO_LINES, _THREE_LINES, _HEADER_HEIGHT = 42, 63, 84
+# The user's names and levels are unknown here, so the widths owe nothing to the example's.
+_ORDER_WIDTH, _FACTOR_WIDTH, _RESPONSE_WIDTH = 80, 112, 130
 _SUSPECT_NAME = "TwoLevelSuspects"  # a conditional format reaches another sheet only through a name
 
 
@@ -44,7 +46,8 @@ def below_table(example: Example) -> str:
 def write_experiment(book: Book, sheet: Any, title: str, example: Example, analyses: Analyses) -> None:
     """Fill the sheet, and name its table."""
     top, last = header_row(example), len(example.table.header) - 1
-    write_top(book, sheet, title, _STEPS, [example.credit])
+    write_top(book, sheet, title, _STEPS)
+    analyses.measured.write(sheet, len(_STEPS) + 1, 0, "{Credit}", book.style(**NOTE))
     _write_findings(book, sheet, analyses, last + 2)
     _write_table(book, sheet, example)
     book.workbook.define_name(DATA_NAME, f"={SHEET}!{xl_range_abs(top, 0, top + len(example.y), last)}")
@@ -64,14 +67,14 @@ def _write_findings(book: Book, sheet: Any, analyses: Analyses, last_column: int
     if corrected:
         trial = '"With run "&{Suspect run}&" corrected to "&{Suspect value}&". "&{Finding}'
         lines = [
-            (measured, 'IF({Ready}=1,IF({Outliers}>0,"As measured. ","")&{Finding},{Problem})', strong, _TWO_LINES),
+            (measured, 'IF({Ready}=1,IF({Outliers}>0,"As measured. ","")&{Finding},{Problem})', strong, _THREE_LINES),
             (measured, "{Gap finding}", strong, _ROW_HEIGHT),
             (measured, "{Gap caution}", quiet, _TWO_LINES),
-            (corrected, f'IF({{Shown}}=1,{trial},"")', strong, _TWO_LINES),
+            (corrected, f'IF({{Outliers}}>0,{trial},"")', strong, _THREE_LINES),
         ]
     else:
         lines = [
-            (measured, "IF({Ready}=1,{Finding},{Problem})", strong, _TWO_LINES),
+            (measured, "IF({Ready}=1,{Finding},{Problem})", strong, _THREE_LINES),
             (measured, f'IF({{Ready}}=1,"{_NO_GAP_TEST}","")', quiet, _ROW_HEIGHT),
         ]
     for row, (work, formula, look, height) in enumerate(lines, start=_FIRST_FINDING):
@@ -87,53 +90,62 @@ def _write_table(book: Book, sheet: Any, example: Example) -> None:
     first, response = example.first_factor_column, response_cell(example)
     goal = goal_cell(example)
     goal_mark = f'IF({goal}="",""," [goal="&{goal}&"]")'
-    live = {(0, first + len(example.factors)): f'=IF({response}="","Response",{response})&{goal_mark}'}
+    headings = []
     for factor in range(len(example.factors)):
         name, low, high = factor_cells(factor)
         mark = f'IF(AND(COUNT({low},{high})=2,{low}<{high}),""," [low="&{low}&"]")'
-        live[0, first + factor] = f'=IF({name}="","",{name}&{mark})'
-        for row, level in enumerate(example.x[:, factor].tolist(), start=1):
-            live[row, first + factor] = f'=IF({name}="","",{high if level > 0 else low})'
-    write_runs(book, sheet, header_row(example), example.table, [example.heading], live)
+        headings.append(f'=IF({name}="","",{name}&{mark})')
+    headings.append(f'=IF({response}="","Response",{response})&{goal_mark}')
+    top, table = header_row(example), example.table
+    write_runs(book, sheet, top, table, [example.heading])
+    divided = book.style(**HEADER, align="center", left=1, left_color=RULE)
+    for column, heading in enumerate(headings, start=first):
+        sheet.write_formula(top, column, heading, divided, table.header[column])
+    sheet.set_row_pixels(top, _HEADER_HEIGHT)
+    for column, width in enumerate(_column_widths(example)):
+        sheet.set_column_pixels(column, column, width)
+    blocks = example.blocks or [1] * len(table.rows)
+    for run, (block, following) in enumerate(zip(blocks, [*blocks[1:], None], strict=True)):
+        style = book.style(align="center", shrink=True, bottom=1, bottom_color=RULE if block == following else NAVY)
+        for factor, level in enumerate(example.x[run].tolist()):
+            name, low, high = factor_cells(factor)
+            setting = f'=IF({name}="","",{high if level > 0 else low})'
+            sheet.write_formula(top + 1 + run, first + factor, setting, style, table.rows[run][first + factor])
+
+
+def _column_widths(example: Example) -> list[int]:
+    return [*[_ORDER_WIDTH] * example.first_factor_column, *[_FACTOR_WIDTH] * len(example.factors), _RESPONSE_WIDTH]
 
 
 def _place_charts(book: Book, sheet: Any, example: Example, analyses: Analyses) -> None:
-    """The results go beside the table if there is room. Each analysis has a row of charts below."""
+    """The results go beside the table if there is room. The effects go below, at full width to leave room for names."""
+    measured, corrected = analyses
     table, top = example.table, header_row(example)
-    widths = [max(width, _LEAST_COLUMN_WIDTH) for width in column_widths(table, [example.heading])]
-    for column, room in enumerate(widths):
-        sheet.set_column_pixels(column, column, room)
-    used, after = sum(widths), len(table.header)
+    used, after = sum(_column_widths(example)), len(table.header)
     spare = max(_WIDTH - used - 20, 20)
-    width = used + 20 + spare
     sheet.set_column_pixels(after, after, 20)
     sheet.set_column_pixels(after + 1, after + 1, spare)
 
-    def place(chart: Any, row: int, column: int, offset: int, room: int, rows: int = _CHART_ROWS) -> None:
-        chart.set_size({"width": room - 8, "height": rows * _ROW_HEIGHT})
-        sheet.insert_chart(row, column, chart, {"x_offset": offset + 1, "description": chart.alt_text})
-
-    def place_effects(work: Workings, which: str, row: int) -> int:
-        for half, chart in enumerate(effect_charts(book, work, which)):
-            place(chart, row, 0, half * (width // 2), width // 2)
-        return row + _CHART_ROWS + 1
+    def place(chart: Any, row: int, rows: int = _CHART_ROWS, column: int = 0, width: int = _WIDTH) -> int:
+        chart.set_size({"width": width - 8, "height": rows * _ROW_HEIGHT})
+        sheet.insert_chart(row, column, chart, {"x_offset": 1, "description": chart.alt_text})
+        return row + rows + 1
 
     row = top + len(table.rows) + 2
-    results = results_chart(book, analyses.measured, example.has_gap_test)
+    results = results_chart(book, measured, example.has_gap_test)
     if spare >= _LEAST_CHART_WIDTH:
-        rows = min(max(len(table.rows) + 2, 12), 22)
-        place(results, top, after + 1, 0, spare, rows)
-        row = max(row, top + rows)
+        place(results, top, len(table.rows) + _HEADER_HEIGHT // _ROW_HEIGHT, after + 1, spare)
     else:
-        place(results, row, 0, 0, width, 11)
-        row += 12
-    row = place_effects(analyses.measured, ", as measured" if analyses.corrected else "", row)
-    if analyses.corrected:
-        heading = '"If run "&{Suspect run}&" is bad, and should read "&{Suspect value}'
-        unused = '"These two charts stay empty unless the gap test suspects a run."'
-        analyses.corrected.write(sheet, row, 0, f"IF({{Shown}}=1,{heading},{unused})", book.style(**HEADING))
-        row = place_effects(analyses.corrected, ", with the suspect run corrected", row + 1)
+        row = place(results, row, 15)
+    sheet.set_h_pagebreaks([row])
+    which = ", as measured" if corrected else ""
+    row = place(pareto_chart(book, measured, f"The largest effects{which}"), row)
+    row = place(half_normal_chart(book, analyses, f"Half-normal plot{which}"), row)
+    if corrected:
+        suspect = '"If run "&{Suspect run}&" is bad, and should read "&{Suspect value}'
+        clean = 'IF({Ready}=1,"No run is suspect, so these are the effects as measured","")'
+        corrected.write(sheet, row, 0, f"IF({{Outliers}}>0,{suspect},{clean})", book.style(**HEADING))
+        row = place(signed_chart(book, corrected, "The effects with their signs, any suspect run corrected"), row + 1)
     for each in range(top + 1, row):
         sheet.set_row_pixels(each, _ROW_HEIGHT)
     sheet.print_area(0, 0, row - 1, after + 1)
-    sheet.fit_to_pages(1, 1)

@@ -8,6 +8,7 @@ from .template_example import Example
 from .workings import fixed_cell
 
 _SHEET, _TOP = "Factors", 3
+_TYPED = {**INPUT, "shrink": True}
 
 
 def factor_cells(factor: int) -> list[str]:
@@ -31,13 +32,13 @@ def write_factors(book: Book, example: Example) -> None:
     fewer = f"For fewer factors, clear names from the last one up; keep at least {example.fewest_factors}."
     note = fewer if example.fewest_factors else "For another number of factors, press New Design on the TwoLevel tab."
     write_top(book, sheet, "Factors and response", (), [note])
-    sheet.set_column_pixels(0, 0, 220)
-    sheet.set_column_pixels(1, 3, 130)
+    sheet.set_column_pixels(0, 0, 320)
+    sheet.set_column_pixels(1, 3, 190)
     for column, heading in enumerate(("Factor (unit)", "Low", "High")):
         align = "center" if column else "left"
         put(sheet, _TOP, column, heading, book.style(**HEADER, align=align))
         for row, factor in enumerate(example.factors, start=_TOP + 1):
-            put(sheet, row, column, (factor.name, factor.low, factor.high)[column], book.style(**INPUT, align=align))
+            put(sheet, row, column, (factor.name, factor.low, factor.high)[column], book.style(**_TYPED, align=align))
     first, last = _TOP + 1, _TOP + count
     name, low, high = (xl_rowcol_to_cell(first, column, col_abs=True) for column in range(3))
     for columns, rule, message in (
@@ -47,7 +48,7 @@ def write_factors(book: Book, example: Example) -> None:
         check = {"validate": "custom", "value": rule, "error_message": message}
         sheet.data_validation(first, columns[0], last, columns[1], check)
     put(sheet, last + 2, 0, "Response (unit)", book.style(**HEADER))
-    put(sheet, last + 3, 0, example.response, book.style(**INPUT))
+    put(sheet, last + 3, 0, example.response, book.style(**_TYPED))
     put(sheet, last + 2, 1, "Goal", book.style(**HEADER, align="center"))
     put(sheet, last + 3, 1, example.goal, book.style(**INPUT, align="center"))
     put(sheet, last + 3, 2, "max, min or a target value", book.style(**NOTE, indent=1))

@@ -15,11 +15,13 @@ _LARGEST = "1E+100"  # so that no square overflows
 
 
 def add_inputs(work: Workings, example: Example, below_table: str) -> None:
-    """Add Term and Aliases for each contrast, Row and Result for each run, and Problem and Ready."""
+    """Add Term, Label and Aliases for each contrast, Row and Result for each run, and Problem, Ready and Credit."""
     _add_factors(work, example)
+    _add_short_names(work, len(example.factors))
     _add_terms(work, example)
     _add_typed_results(work, example)
     _add_planned_runs(work, example)
+    _add_credit(work, example)
     _add_problem(work, example, below_table)
     # Until all is in order the results count as 0, so that every later formula has numbers to work on.
     work.column("Result", len(example.y), "IF({Ready}=1,INDEX({Typed:all},{Row}),0)")
@@ -48,19 +50,39 @@ def _add_factors(work: Workings, example: Example) -> None:
     work.value("Joint", 'IF(SUM({Word:all})=0,"","*")')
 
 
+def _add_short_names(work: Workings, count: int) -> None:
+    """Each name without the bracket that ends it, unless only that tells it from another."""
+    work.column("Opening", count, 'IF(RIGHT({Factor})=")","(",IF(RIGHT({Factor})="]","[",""))')
+    brackets = 'LEN({Factor})-LEN(SUBSTITUTE({Factor},{Opening},""))'
+    last = f'FIND("¦",SUBSTITUTE({{Factor}},{{Opening}},"¦",{brackets}))'
+    work.column("Stem", count, f"IFERROR(TRIM(LEFT({{Factor}},{last}-1)),{{Factor}})")
+    nested = "ISNUMBER(FIND({Opening},{Stem}))*ISERROR(FIND(RIGHT({Factor}),{Stem}))"  # as in "Flux (W/(m K))"
+    work.column("Bare", count, f"IF({nested}=1,TRIM(LEFT({{Stem}},FIND({{Opening}},{{Stem}})-1)),{{Stem}})")
+    work.column("Short", count, 'IF(OR({Bare}="",SUMPRODUCT(--({Bare:all}={Bare}))>1),{Factor},{Bare})')
+    work.value("Times", 'IF({Joint}="",""," × ")')
+
+
 def _add_terms(work: Workings, example: Example) -> None:
     """Clearing a factor changes the name of a contrast, so each has a name for every number of factors."""
     counts = example.factor_counts
     work.value("Choice", f"MAX(1,{{Factors}}-{counts[0] - 1})")
     terms = [[_sum_of([term] if term else []) for term in example.terms(count)] for count in counts]
     aliases = [[_sum_of(chain) for chain in example.aliases(count)] for count in counts]
-    for name, versions in (("Term", terms), ("Aliases", aliases)):
+    labels = [[_label(term) for term in example.terms(count)] for count in counts]
+    for name, versions in (("Term", terms), ("Label", labels), ("Aliases", aliases)):
         work.formulas(name, [_chosen(choices) for choices in zip(*versions, strict=True)])
 
 
 def _sum_of(terms: Sequence[Term]) -> str:
     labels = ["&{Joint}&".join(f"{{Factor:{factor + 1}}}" for factor in term) for term in terms]
     return '&" + "&'.join(labels) or '""'
+
+
+def _label(term: Term | None) -> str:
+    """A term as the charts and findings name it: an interaction has no units."""
+    factors = list(term or ())
+    name = "Short" if len(factors) > 1 else "Factor"
+    return "&{Times}&".join(f"{{{name}:{factor + 1}}}" for factor in factors) or '""'
 
 
 def _chosen(choices: Sequence[str]) -> str:
@@ -97,6 +119,14 @@ def _add_planned_runs(work: Workings, example: Example) -> None:
             agreed.append(f"IF({{Named:{factor + 1}}}=0,TRUE,{setting}={high if level > 0 else low})")
         checks.append(f"IFERROR(IF(AND({','.join(agreed)}),0,1),1)")
     work.formulas("Changed", checks)
+
+
+def _add_credit(work: Workings, example: Example) -> None:
+    """The example keeps its credit while most of the results are its own, so trying a change does not remove it."""
+    runs = len(example.y)
+    work.constants("Example result", [example.y[run] for run in example.order.tolist()])
+    work.column("Kept", runs, "IF({Row}=0,0,IFERROR(IF(INDEX({Typed:all},{Row})={Example result},1,0),0))")
+    work.value("Credit", f'IF(SUM({{Kept:all}})>{runs // 2},"{example.credit}","")')
 
 
 def _on_row(column: int) -> str:

@@ -19,7 +19,7 @@ _READING = (
 )
 _TEXT = {"align": "left", "indent": 1}
 _NUMBER = {"align": "right", "indent": 1, "num_format": "0.000", "shrink": True}
-_TERM_WIDTH, _NUMBER_WIDTH, _VERDICT_WIDTH, _ALIAS_WIDTH = 260, 100, 160, 480
+_TERM_WIDTH, _NUMBER_WIDTH, _VERDICT_WIDTH, _ALIAS_WIDTH, _TWO_LINES = 440, 100, 160, 640, 40
 
 
 def write_effects(book: Book, sheet: Any, example: Example, analyses: Analyses) -> None:
@@ -38,32 +38,37 @@ def write_effects(book: Book, sheet: Any, example: Example, analyses: Analyses) 
     noise = "Standard error, from the repeats" if example.replicated else "Standard error (Lenth's PSE)"
     for row, label in enumerate((noise, "ME, the margin for one effect", "SME, the margin for all at once"), top - 4):
         put(sheet, row, 0, label, book.style(**_TEXT))
-    _write_column(book, sheet, top, 0, measured, "Term", "{Ranked term}", _TEXT)
-    _write_analysis(book, sheet, top, 1, measured, '"As measured"', measured.address("Place", "all"))
+    _write_column(book, sheet, top, 0, measured, "Term", "{Ranked term}", {**_TEXT, "text_wrap": True})
+    for row in range(top + 1, top + 1 + measured.height("Listed")):
+        sheet.set_row_pixels(row, _TWO_LINES)
+    _write_analysis(book, sheet, top, 1, measured, "{Ready}=1", '"As measured"', measured.address("Place", "all"))
     column = 3
     if corrected:
         title = '"With run "&{Suspect run}&" corrected"'
-        _write_analysis(book, sheet, top, column, corrected, title, measured.address("Place", "all"))
+        _write_analysis(book, sheet, top, column, corrected, "{Outliers}>0", title, measured.address("Place", "all"))
         column += 2
     if any(example.aliases(len(example.factors))):
         aliases = 'IF({Listed}=1,INDEX({Aliases:all},{Place}),"")'
         heading = "Aliases: two-factor interactions that the effect includes"
-        _write_column(book, sheet, top, column, measured, heading, aliases, {**_TEXT, **NOTE, "shrink": True})
+        look = {**_TEXT, **NOTE, "text_wrap": True, "font_size": 9}
+        _write_column(book, sheet, top, column, measured, heading, aliases, look)
         sheet.set_column_pixels(column, column, _ALIAS_WIDTH)
     sheet.set_landscape()
     sheet.fit_to_pages(1, 1)
 
 
-def _write_analysis(book: Book, sheet: Any, top: int, column: int, work: Workings, title: str, places: str) -> None:
-    """Two columns, Effect and Verdict, in the order of `places`, with the limits above them."""
+def _write_analysis(
+    book: Book, sheet: Any, top: int, column: int, work: Workings, shown: str, title: str, places: str
+) -> None:
+    """Two columns, Effect and Verdict, in the order of `places`, with the limits above them, while `shown` holds."""
     sheet.set_column_pixels(column, column, _NUMBER_WIDTH)
     sheet.set_column_pixels(column + 1, column + 1, _VERDICT_WIDTH)
     unused = 'IF({Ready}=1,"No run is corrected","")'
-    work.write(sheet, top - 5, column, f"IF({{Shown}}=1,{title},{unused})", book.style(**HEADING, indent=1))
+    work.write(sheet, top - 5, column, f"IF({shown},{title},{unused})", book.style(**HEADING, indent=1))
     for row, name in enumerate(("SE", "ME", "SME"), start=top - 4):
-        work.write(sheet, row, column, f'IF({{Shown}}=1,{{{name}}},"")', book.style(**_NUMBER))
+        work.write(sheet, row, column, f'IF({shown},{{{name}}},"")', book.style(**_NUMBER))
     for offset, (name, look) in enumerate((("Effect", _NUMBER), ("Verdict", _TEXT))):
-        formula = f'IF({{Listed}}=1,INDEX({{{name}:all}},INDEX({places},{{i}})),"")'
+        formula = f'IF(AND({shown},{{Listed}}=1),INDEX({{{name}:all}},INDEX({places},{{i}})),"")'
         _write_column(book, sheet, top, column + offset, work, name, formula, look)
     bottom = top + work.height("Listed")
     mark_tiny_numbers(book, sheet, top - 4, column, bottom, column)

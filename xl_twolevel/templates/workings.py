@@ -1,7 +1,8 @@
 """The hidden sheet on which a template calculates, and a way to write its formulas by name.
 
 In a formula's text, `{Size}` is the cell called Size, or in a column the one on the same row. `{Size:all}` is the
-whole column, `{Size:3}` its third cell and `{Size:above}` the cell on the row before. `{i}` is the row's number.
+whole column, `{Size:3}` its third cell, `{Size:above}` the cell on the row before and `{Size:so far}` the cells down to
+this row. `{i}` is the row's number.
 
 The formulas use only the functions of Excel 2010, without array entry, and none may ever give an error value.
 Yes and no are 1 and 0.
@@ -41,6 +42,8 @@ class Area:
     def __format__(self, which: str) -> str:
         if which == "all":
             first, last = 0, self.height - 1
+        elif which == "so far":
+            first, last = 0, self.at
         elif which == "above":
             first = last = self.at - 1
         elif which:
