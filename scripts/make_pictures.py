@@ -1,4 +1,4 @@
-"""Render the manual's pictures from real workbooks: `python scripts/make_pictures.py`.
+"""Render the manual's pictures from real workbooks: `python -m scripts.make_pictures`.
 
 Needs LibreOffice, poppler's pdftoppm and pdftotext, and ImageMagick.
 """
@@ -7,17 +7,18 @@ import subprocess
 import tempfile
 from pathlib import Path
 
+from scripts.moulding import FACTORS, moulding
 from xl_twolevel.planning.run_sheet import write_run_sheet
-from xl_twolevel.reading.example_data import example
-from xl_twolevel.reading.files.loading import load
+from xl_twolevel.reading.cells import Cells
 from xl_twolevel.report.report_workbook import write_report
 
 ROOT = Path(__file__).resolve().parent.parent
 PICTURES = {  # the workbook, and words on the page to show
-    "summary": ("demo", "What to do"),
-    "effects": ("demo", "Try another model"),
-    "before-and-after": ("demo", "The effects before and after"),
-    "plots": ("reactor", "How the factors act"),
+    "summary": ("one", "What to do"),
+    "predict": ("three", "What if"),
+    "effects": ("one", "Try another model"),
+    "before-and-after": ("one", "Pareto chart, before"),
+    "plots": ("one", "How the factors act"),
     "run-sheet": ("runs", "StdOrder"),
 }
 
@@ -30,23 +31,17 @@ def run(*words: str | Path) -> str:
 def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        write_report(example(), folder / "demo.xlsx")
-        write_report(load(ROOT / "tests" / "cases" / "papers" / "reactor_half.csv"), folder / "reactor.xlsx")
-        factors = [
-            ["Feed", 10, 15],
-            ["Catalyst", 1, 2],
-            ["Agitation", 100, 120],
-            ["Temperature", 140, 180],
-            ["Concentration", 3, 6],
-        ]
-        write_run_sheet(folder / "runs.xlsx", factors, 16, responses=["Reacted"])
+        write_report(Cells(moulding(16, 1), (0, 0), "Moulding!A1:F17"), folder / "one.xlsx")
+        write_report(Cells(moulding(32, 3), (0, 0)), folder / "three.xlsx")
+        factors = [[name, *levels] for name, levels in list(FACTORS.items())[:5]]
+        write_run_sheet(folder / "runs.xlsx", factors, 16, responses=["Shrinkage (%)"])
         profile = f"-env:UserInstallation={(folder / 'profile').as_uri()}"
         run("soffice", profile, "--headless", "--convert-to", "pdf", "--outdir", folder, *folder.glob("*.xlsx"))
         (ROOT / "docs" / "pictures").mkdir(exist_ok=True)
         for picture, (book, words) in PICTURES.items():
             pdf = folder / f"{book}.pdf"
             page = str(next(n for n, text in enumerate(run("pdftotext", pdf, "-").split("\f"), 1) if words in text))
-            run("pdftoppm", "-r", "110", "-f", page, "-l", page, "-singlefile", "-png", pdf, folder / picture)
+            run("pdftoppm", "-r", "140", "-f", page, "-l", page, "-singlefile", "-png", pdf, folder / picture)
             without_footer = ("-gravity", "south", "-chop", "0x7%", "-trim", "-bordercolor", "white", "-border", "16")
             target = ROOT / "docs" / "pictures" / f"{picture}.png"
             run("convert", folder / f"{picture}.png", *without_footer, "+repage", "-colors", "128", "-strip", target)

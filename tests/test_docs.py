@@ -1,9 +1,11 @@
 import re
+import shlex
 
 import pytest
 
 from scripts import make_reference
 from tests.support import ROOT
+from xl_twolevel.cli import main
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -48,7 +50,9 @@ def test_the_worked_study_finds_the_true_optimum():
     temp, time, *held = value["setting"]
     assert 0.8 * ((temp - 205) / 10) ** 2 + 1.2 * ((time - 2.6) / 0.5) ** 2 < 0.25 and held == [3, 25, 2]
     assert value["prediction", "Lower"] < 52 < value["prediction", "Upper"]
-    for summary, words in zip(summaries, ('"ascent"', '"recentre"', '"axial"', '"confirm"', "is finished"), strict=True):
+    for summary, words in zip(
+        summaries, ('"ascent"', '"recentre"', '"axial"', '"confirm"', "is finished"), strict=True
+    ):
         assert words in " ".join(summary["Sentence"])
 
 
@@ -58,3 +62,10 @@ def test_the_python_example_runs(tmp_path, monkeypatch):
     assert printed[0]["Effect"][0] == 23
     assert printed[-1].set_index("Item")["Value"]["Predicted"] == 84
     assert (tmp_path / "pilot-plant.xlsx").exists()
+
+
+def test_the_tutorials_commands_run_in_an_empty_folder(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    commands = re.findall(r"^twolevel (.*)", (ROOT / "docs" / "tutorial.md").read_text("utf-8"), re.M)
+    assert [main(shlex.split(command)) for command in commands] == [0] * 4
+    assert "D can be set by cost" in capsys.readouterr().out

@@ -48,6 +48,7 @@ def required_arguments(formula):
     known = ARGUMENTS | {"range": OTHER_DATA.get(formula.name, RUNS)}
     names = [argument.name for argument in formula.arguments if not argument.optional]
     names += ["sigma"] * (formula.name == "TL_SAMPLESIZE")  # it needs that or a rate
+    names += ["goals"] * (formula.name == "TL_COMPROMISE")  # it needs those or goals in the headings
     if new := set(names) - set(known):
         pytest.fail(f"{formula.name} needs a value for {new} in ARGUMENTS, in tests/excel/examples.py")
     return {name: known[name] for name in names}

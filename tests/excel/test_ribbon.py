@@ -47,7 +47,7 @@ def test_analyze_adds_a_report_and_changes_nothing_else(computer, request):
     before = excel.state()
     assert excel.press("analyze") == ""
     assert excel.state() == before
-    assert excel.sheet_names()[:3] == ["Effects", "Summary", "Effects (2)"]
+    assert excel.sheet_names()[:4] == ["Effects", "Summary", "Predict", "Effects (2)"]
     assert excel.rows("Effects") == BOX_MEYER
     assert excel.value("ActiveSheet.Name") == "Summary"
     # Lawson (2008), example 1: run 13 is corrected to 52.75.

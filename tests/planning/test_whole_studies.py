@@ -107,7 +107,7 @@ def test_a_study_moves_to_a_top_outside_its_first_design(tmp_path):
         lab.add()
 
     write_report(Cells(lab.rows), tmp_path / "report.xlsx")
-    _, progress = openpyxl.load_workbook(tmp_path / "report.xlsx")["Summary"]._charts
+    (progress,) = openpyxl.load_workbook(tmp_path / "report.xlsx")["Summary"]._charts
     assert len(progress.series) == 1 + 5  # the best so far, and each stage
 
 

@@ -45,12 +45,13 @@ def said(*arguments):
 
 def test_the_opening_table_has_the_true_effects(tmp_path):
     rows = [[cell for cell in row[:9] if cell is not None] for row in used(report(tmp_path)["Summary"])]
-    assert [row for row in rows if row][2:7] == [
-        ["Changing this", "Yield", "Cost", "Haze"],
-        ["Temp from 160 to 180", "+16", "+12", "-8"],
-        ["Time from 20 to 40", "+10", "-4", "+14"],
-        ["Cat from A to B", "+6", "-10"],
-        ["Temp and Time interact", "+6"],
+    top = rows.index(["Factor", "Tested", "Yield", "Cost", "Haze"])
+    assert rows[top + 1 : top + 6] == [
+        ["Temp", "160 to 180", "+16", "+12", "-8"],
+        ["Time", "20 to 40", "+10", "-4", "+14"],
+        ["Cat", "A to B", "+6", "-10"],
+        ["Stir", "1 to 3"],
+        ["Interaction Temp × Time", "+6"],
     ]
 
 
@@ -64,12 +65,12 @@ def test_refit_obeys_the_shaded_goals_and_redoes_every_response(tmp_path):
     cells, options = refit_request(with_typed(report(tmp_path)["Summary"], GOALS))
     assert [each.options.goal for each in study(cells, options).conclusions] == ["max", "min", "max"]
     book = report(tmp_path, cells, options)
-    text = " ".join(str(row[0]) for row in used(book["Summary"]))
+    shown = {row[0]: row for row in reversed(used(book["Summary"]))}  # the first row of each name
     formula = {row["Item"]: row["Value"] for row in records(TL_COMPROMISE(table(), [HEADER, *GOALS]))}
-    (temp,) = re.findall(r"set Temp to ([\d.]+)", text)
-    assert float(temp) == pytest.approx(formula["Temp"], abs=0.05)
-    assert all(row["Sentence"] in text for row in records(TL_SUMMARY(table(), None, None, [HEADER, *GOALS]))[5:12])
-    assert len(book["Summary"]._charts) == 4
+    assert float(shown["Temp"][1]) == pytest.approx(formula["Temp"], abs=0.05)
+    for name, *_ in GOALS:
+        assert float(shown[name][3]) == pytest.approx(formula[name], abs=0.5)
+    assert len(book["Summary"]._charts) == 1
     for name in ("Summary", "Design"):
         assert refit_request(Cells(used(book[name]), (0, 0))) == (cells, options)
     assert refit_request(Cells(used(book["Effects Cost"]), (0, 0)))[1].goals == options.goals

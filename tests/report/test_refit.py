@@ -10,6 +10,7 @@ from tests.conclusion.test_surfaces import completed, peak
 from tests.support import CASES, full, paper
 from xl_twolevel import TwoLevelError
 from xl_twolevel.conclusion.options import Options
+from xl_twolevel.design.terms import Term
 from xl_twolevel.reading.cells import Cells
 from xl_twolevel.report.refit import refit_request
 from xl_twolevel.report.report_workbook import write_report
@@ -51,7 +52,7 @@ def test_new_marks_stay_on_the_scale_that_the_conclusion_chose(tmp_path):
     rows = [[*row[:4], 10 ** row[4] if row[4] != "Y1" else "Rate"] for row in paper("box_meyer_four")]
     cells, options = request(effects_sheet(rows, tmp_path), {"A": "x", "AB": "x"})
     tables = report_data(study(cells, options))["responses"]["Rate"]
-    assert (options.model, tables["conclusion"][0]["Item"]) == ("A, B, C, D, AB", "ln")
+    assert (options.model, tables["conclusion"][0]["Item"]) == ("C, B, D, A, AB", "ln")
     assert tables["coefficients"][3]["Coefficient"] == pytest.approx(0.5 / 2 * np.log(10), abs=0.01)  # C's is 0.50
 
 
@@ -75,7 +76,7 @@ def test_marked_squares_survive_a_refit(tmp_path):
 def test_an_alias_can_stand_in_and_survives_a_second_refit(tmp_path):
     cells, options = request(effects_sheet(paper("bicycle_first"), tmp_path), {"Seat": "Dynamo*Gear"})
     again = request(effects_sheet(cells.rows, tmp_path, model=options.model))[1]
-    assert options.model == again.model == "Dynamo*Gear, Dynamo, Gear"
+    assert options.model == again.model == "Gear, Dynamo, Dynamo*Gear"
 
 
 def test_refit_on_one_response_keeps_the_others_and_reaches_the_compromise(tmp_path):
@@ -114,3 +115,12 @@ def test_a_report_of_format_1_can_be_refitted():
     cells, options = request(openpyxl.load_workbook(CASES / "formats" / "report-1.xlsx")["Effects"])
     assert options.model == "A, C, D, AC, AD"
     assert report_data(study(cells, options))["responses"]["Rate"]["effects"][0]["Effect"] == 21.625
+
+
+@pytest.mark.parametrize("name", ["Summary", "Effects Shrinkage (%)", "Design"])
+def test_a_report_of_the_second_release_can_be_refitted(name):
+    worksheet = openpyxl.load_workbook(CASES / "formats" / "report-2.xlsx")[name]
+    again = study(*refit_request(Cells([list(row) for row in worksheet.iter_rows(values_only=True)], (0, 0))))
+    shrinkage = again.conclusions[0]
+    assert (shrinkage.options.goal, shrinkage.options.model) == ("min", "")
+    assert shrinkage.sizes.effects[Term.of(2)] == pytest.approx(-0.42, abs=0.04)  # as the data were made

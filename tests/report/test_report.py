@@ -42,8 +42,8 @@ def box_meyer(tmp_path_factory):
 
 def test_sheets_and_their_print_settings(box_meyer):
     book = openpyxl.load_workbook(box_meyer)
-    assert book.sheetnames == ["Summary", "Effects", "Outlier", "Model", "Plots", "Diagnostics", "Design"]
-    assert all(s.sheet_properties.pageSetUpPr.fitToPage and s.page_setup.fitToHeight == 0 for s in book)
+    assert book.sheetnames == ["Summary", "Predict", "Effects", "Outlier", "Model", "Plots", "Diagnostics", "Design"]
+    assert all(s.sheet_properties.pageSetUpPr.fitToPage and s.page_setup.fitToHeight == 0 for s in book.worksheets[1:])
     record = {row[0]: row[1] for row in printed_rows(book["Design"]) if len(row) == 2}
     assert (record["Version"], record["Source"], record["Goal"]) == (__version__, "Data!A1:E17", "max")
     assert "Seed" in record
@@ -61,7 +61,8 @@ def test_each_sheet_stands_alone(box_meyer):
     book = openpyxl.load_workbook(box_meyer)
     assert not book.defined_names
     for worksheet in book:
-        assert not [cell for row in worksheet.iter_rows() for cell in row if cell.data_type == "f"]
+        formulas = [cell.value for row in worksheet.iter_rows() for cell in row if cell.data_type == "f"]
+        assert bool(formulas) == (worksheet.title == "Predict") and not re.search("!|TL_", " ".join(formulas))
         for series in (s for chart in worksheet._charts for part in chart._charts for s in part.series):
             assert (series.val or series.yVal).numRef.f.startswith(f"{worksheet.title}!")
 
@@ -69,12 +70,11 @@ def test_each_sheet_stands_alone(box_meyer):
 def test_the_charts_are_native_and_label_the_active_points(box_meyer):
     texts = [set(re.findall(r"<(?:a:t|c:v)>([^<]*)<", chart)) for chart in charts(box_meyer)]
     for words in (
-        {"Pareto chart, before", "ME", "SME"},
+        {"Pareto chart, before (largest 10)", "ME", "SME"},
         {"Normal plot, before", "gap"},
         {"Normal plot, after", "B", "C", "AC"},
         {"Half-normal plot, after", "LGB line", "LGB limit", "B", "C"},
         {"By effect"},
-        {"Main effects"},
         {"Effects on Y, without the suspect run", "matters", "not shown"},
         {"Contours of Y"},
         {"Residuals against fitted values"},
@@ -88,8 +88,8 @@ def test_plots_show_the_terms_that_matter_and_no_parent_that_is_carried_along(tm
     book = openpyxl.load_workbook(path := report(sheet(x, y), tmp_path))
     assert any(row[:1] == ["B"] for row in printed_rows(book["Model"]))
     texts = [set(re.findall(r"<(?:a:t|c:v)>([^<]*)<", chart)) for chart in charts(path)]
-    (main_effects,) = (text for text in texts if "Main effects" in text)
-    assert main_effects & {*"ABCD"} == {"A", "C"}
+    lines = [chart.title.tx.rich.p[0].r[0].t for chart in book["Plots"]._charts if chart.tagname == "lineChart"]
+    assert lines == ["A", "C", "Interaction AB"]
     assert any("Interaction AB" in text for text in texts) and any("Cube of mean Y" in text for text in texts)
 
 
@@ -98,14 +98,19 @@ def test_the_sheets_give_the_formulas_numbers(box_meyer):
     book = openpyxl.load_workbook(box_meyer)
     effects = [row for row in printed_rows(book["Effects"]) if "x" in row]
     terms = [[row["Item"], row["Value"], row["Probability"]] for row in rows if row["Kind"] == "term"]
-    assert [row[:3] for row in effects] == [pytest.approx(term) for term in terms]
+    assert [row[:3] for row in effects] == [pytest.approx(term) for term in sorted(terms, key=lambda t: -abs(t[1]))]
     (suspect,) = (row for row in printed_rows(book["Outlier"]) if "Suspect." in row)
     assert [suspect[2]] == pytest.approx([row["Value"] for row in rows if row["Kind"] == "run"])
     on_model_sheet = {row[0]: row[1] for row in printed_rows(book["Model"]) if len(row) > 1}
     for row in rows[-3:]:
         assert on_model_sheet[row["Item"]] == pytest.approx(row["Value"], abs=0.5)
     said = [row[0] for row in printed_rows(book["Summary"]) if row]
-    assert all(row["Sentence"] in said for row in records(TL_SUMMARY(Cells(paper("box_meyer_outlier"), (0, 0)))))
+    sentences = records(TL_SUMMARY(Cells(paper("box_meyer_outlier"), (0, 0))))
+    assert all(row["Sentence"] in said for row in sentences if row["Section"] != "What to do")
+    on_summary = {row[0]: row[1:] for row in printed_rows(book["Summary"]) if row}
+    assert float(on_summary["Y"][1]) == pytest.approx(rows[-3]["Value"], abs=0.5)
+    for row in (row for row in rows if row["Kind"] == "setting"):
+        assert on_summary[row["Item"]][0].startswith("either" if row["Value"] == "free" else f"{row['Value']:g}")
 
 
 def test_each_response_is_analysed_and_one_failure_spares_the_rest(tmp_path):
@@ -135,7 +140,9 @@ def test_users_text_stays_text(name, tmp_path):
     book = openpyxl.load_workbook(path)
     cells = [cell for worksheet in book for row in worksheet.iter_rows() for cell in row]
     assert any(cell.value == name for cell in cells)
-    assert not [cell for cell in cells if cell.data_type == "f" or cell.hyperlink]
+    formulas = [cell for cell in cells if cell.data_type == "f"]
+    assert {cell.parent.title for cell in formulas} == {"Predict"} and not any(cell.hyperlink for cell in cells)
+    assert not [cell for cell in formulas if name * 2 in cell.value or f'"{name}' in cell.value or "@b" in cell.value]
     assert not [title for title in book.sheetnames if title.endswith(".py")]
     for chart in charts(path):
         for formula in ElementTree.fromstring(chart).findall(".//{*}f"):

@@ -279,6 +279,7 @@ def _renumbered(plan: AnyPlan, places: Ints, count: int, order: tuple[int, ...],
 
 def _column_role(column: Column, roles: Roles) -> ColumnRole:
     role, words = roles.taken[column.index]
+    is_spare = role is Role.IGNORED and column.index not in roles.guessed
     if column.noise:
         role, words = (
             Role.NOISE_FACTOR,
@@ -290,7 +291,9 @@ def _column_role(column: Column, roles: Roles) -> ColumnRole:
         role = column.chosen
     elif role not in CHOICES:
         role = Role.FACTOR if role is Role.RUN_LABELS else Role.IGNORED
-    return ColumnRole(column.name or roles.names.get(column.index, ""), column.where, role, words)
+    return ColumnRole(
+        column.name or roles.names.get(column.index, ""), column.where, role, words, column.index, is_spare
+    )
 
 
 def _spare_response_names(roles: Roles) -> set[str]:

@@ -22,6 +22,8 @@ class ColumnRole(NamedTuple):
     where: str  # such as `column C`
     role: Role  # the nearest of those that a user can choose
     words: str  # its role in plain words, with any reason
+    place: int  # in the grid
+    is_spare: bool  # it is ignored, and that is no guess
 
 
 @dataclass(frozen=True, eq=False)

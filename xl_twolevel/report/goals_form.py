@@ -8,12 +8,13 @@ from dataclasses import replace
 
 from ..conclusion.options import Options
 from ..errors import TwoLevelError
-from ..goal_cells import GOAL, HEADER, RESPONSE, read_goals
+from ..goal_cells import HEADER, read_goals
 from ..reading.cells import Cells
 from ..study import Study, read_as_chosen
 from ..tables.table import Table
 from ..workbook.book import INPUT_FILL, put
 from ..workbook.page import COLUMNS, Page
+from .kept_table import kept_table
 from .stored_table import can_store, read_stored_report, write_stored_report
 
 GOALS_MARKER = "TwoLevel goals"
@@ -37,13 +38,13 @@ def write_goals_form(page: Page, study: Study) -> None:
     page.note(
         "Type max, min or target under Goal, and press Refit on the TwoLevel tab. For max, Low is the least that you "
         "would accept and High is all that you need; for min it is the reverse; for a target they are its limits. "
-        "Blanks are taken from the results. Refit uses a copy of the table that is hidden in this sheet."
+        f"Blanks are taken from the results. {kept_table(study).note}"
     )
     first = page.table(table, wide=_RESULTS, formats=formats, inputs=dict.fromkeys(HEADER[1:], INPUT_FILL))
     rule = {"validate": "list", "source": ["max", "min", "target"], "show_error": False}
-    page.sheet.data_validation(first, 1, first + len(rows) - 1, 1, rule)
+    page.sheet.data_validation(first, 1, page.table_rows[-1], 1, rule)
     put(page.sheet, 0, COLUMNS, GOALS_MARKER)
-    write_stored_report(page, study.cells, study.options)
+    write_stored_report(page, kept_table(study).cells, study.options)
 
 
 def is_goals_sheet(sheet: Cells) -> bool:
@@ -63,8 +64,8 @@ def goals_request(sheet: Cells) -> tuple[Cells, Options]:
 def _form(sheet: Cells) -> Cells:
     """The form's columns from its header down. The paragraphs below fill only the first, so they are no goals."""
     rows = [list(row) for row in sheet.rows]
-    top = next((at for at, row in enumerate(rows) if RESPONSE in row and GOAL in row), None)
-    if top is None or not all(heading in rows[top] for heading in HEADER):
+    top = next((at for at, row in enumerate(rows) if all(heading in row for heading in HEADER)), None)
+    if top is None:
         raise TwoLevelError("The goals on this sheet have lost their header. Press Analyze on the data again.")
     ours = {rows[top].index(heading) for heading in HEADER}
     form = [[cell if column in ours else None for column, cell in enumerate(row)] for row in rows[top:]]

@@ -8,6 +8,7 @@ leave the choice to the conclusion again. A report on several responses keeps al
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -18,14 +19,17 @@ from ..conclusion.steps import Conclusion
 from ..design.terms import parse_term
 from ..errors import TwoLevelError
 from ..experiment.goals import ResponseGoal
+from ..experiment.model_terms import model_labels, parse_model_terms
 from ..reading.addresses import address
 from ..reading.cells import Cells
 from ..reading.reading import Reading
 from ..study import Study, read_as_chosen
 from ..tables.table import Table
 from ..workbook.book import INPUT_FILL
+from ..workbook.chart_names import bare_names
 from ..workbook.page import Page
 from .goals_form import goals_request, is_goals_sheet
+from .kept_table import kept_table
 from .roles_form import is_roles_sheet, roles_request, with_shaded_roles
 from .stored_table import DAMAGED, as_stored, can_store, read_stored, stored_options, write_stored
 
@@ -41,7 +45,7 @@ def write_form(page: Page, study: Study, conclusion: Conclusion, marked: Sequenc
         return
     page.note(
         f"Put an x under '{MARK}' beside each term to fit, or type the alias that you believe in. Set the shaded cells "
-        "below, then press Refit on the TwoLevel tab. Refit uses a copy of the table that is hidden in this sheet."
+        f"below, then press Refit on the TwoLevel tab. {kept_table(study).note}"
     )
     _write_options(page, conclusion, more)
     _write_hidden_table(page, study, conclusion, _model_text(marked, ", ".join(more)))
@@ -86,7 +90,7 @@ def _write_hidden_table(page: Page, study: Study, conclusion: Conclusion, shown_
     }
     if len(study.conclusions) > 1:
         kept["options"] = as_stored(study.options)
-    write_stored(page, study.cells, kept | options.reading)
+    write_stored(page, kept_table(study).cells, kept | options.reading)
 
 
 def refit_request(sheet: Cells, others: Sequence[Cells] = ()) -> tuple[Cells, Options]:
@@ -110,13 +114,14 @@ def _effects_request(sheet: Cells) -> tuple[Cells, Options]:
             "The effects table or the options on this sheet have lost their header. Press Analyze again."
         )
     term_at, mark_at = rows[header].index(TERM), rows[header].index(MARK)
+    names = arguments.experiment(cells, kept["response"], **{key: kept[key] for key in Options().reading}).names
     terms = []
     for index in range(header + 1, form):
         term, mark = rows[index][term_at], arguments.text(rows[index][mark_at], MARK)
         if mark.lower() in ("x", "1", "true", "yes", "✓", "×") and arguments.values(term):
-            terms.append(arguments.text(term, TERM))
-        elif mark.lower() not in ("", "0", "false", "no"):
-            terms.append(_checked(mark, cells, kept, sheet, index, mark_at))
+            terms.append(_in_full(arguments.text(term, TERM), names))
+        elif mark.lower() not in ("", "0", "false", "no") and (term, mark) != (TERM, MARK):  # a repeated header
+            terms.append(_checked(_in_full(mark, names), names, sheet, index, mark_at))
     label_at, choice_at = rows[form].index("Option"), rows[form].index("Choice")
     choice = {row[label_at]: row[choice_at] for row in reversed(rows[form + 1 :])}  # the nearest of each label
     model, concluded, whole = _model_text(terms, choice.get(MORE)), kept.pop("concluded model"), kept.pop("whole")
@@ -154,9 +159,16 @@ def _among_others(own: Options, whole: Options, reading: Reading) -> Options:
     return replace(whole, goals=tuple(goals.values()), goal="max", max_asked=False)
 
 
-def _checked(mark: str, cells: Cells, kept: dict[str, Any], sheet: Cells, row: int, column: int) -> str:
+def _in_full(label: str, names: list[str]) -> str:
+    """With the units that the table leaves out of an interaction's name."""
+    if label not in names and bare_names(names) != names:
+        with suppress(TwoLevelError):
+            return " ".join(model_labels(parse_model_terms(label, bare_names(names)), names))
+    return label
+
+
+def _checked(mark: str, names: list[str], sheet: Cells, row: int, column: int) -> str:
     """A mark that is not x must name a term."""
-    names = arguments.experiment(cells, kept["response"], **{key: kept[key] for key in Options().reading}).names
     try:
         parse_term(mark, names)
     except TwoLevelError:

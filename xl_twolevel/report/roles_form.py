@@ -23,6 +23,7 @@ from ..tables.table import Table
 from ..text import capital
 from ..workbook.book import INPUT_FILL, put
 from ..workbook.page import COLUMNS, Page
+from .kept_table import is_left_out, kept_table
 from .stored_table import can_store, read_stored_report, write_stored_report
 
 ROLES_MARKER = "TwoLevel roles"
@@ -39,12 +40,13 @@ def write_roles_form(page: Page, study: Study) -> None:
         page.note("This table is too large for Refit. To change a role, use twolevel analyze --role.")
         page.table(table, wide=TAKEN)
         return
-    page.note("If a role is wrong, choose another in its shaded cell and press Refit on the TwoLevel tab.")
+    kept = kept_table(study)
+    page.note(f"If a role is wrong, choose another in its shaded cell and press Refit on the TwoLevel tab. {kept.note}")
     first = page.table(table, wide=TAKEN, inputs={ROLE: INPUT_FILL})
     rule = {"validate": "list", "source": [role.value for role in CHOICES], "show_error": False}
-    page.sheet.data_validation(first, 2, first + len(rows) - 1, 2, rule)
+    page.sheet.data_validation(first, 2, page.table_rows[-1], 2, rule)
     put(page.sheet, 0, COLUMNS, ROLES_MARKER)
-    write_stored_report(page, study.cells, study.options)
+    write_stored_report(page, kept.cells, study.options)
 
 
 def is_roles_sheet(sheet: Cells) -> bool:
@@ -77,6 +79,12 @@ def _with_form(cells: Cells, original: Options, wanted: Options, sheet: Cells) -
     changed = _differences(before, shaded)
     if not changed:
         return wanted
+    for column in before.columns:
+        if column.where in changed and is_left_out(before, column):
+            raise TwoLevelError(
+                f"The report does not keep the values of {column.name or column.where}, since it was ignored. Add "
+                f"[role={changed[column.where]}] to its heading in your table, and press Analyze there."
+            )
     # One change may sway a guess about another column, which must still have the role that the sheet shows.
     roles = {**original.roles, **changed}
     after = read(cells, duplicates=original.duplicates, roles=roles)
@@ -114,7 +122,7 @@ def _shaded_roles(sheet: Cells) -> dict[str, Role]:
     roles = {}
     for at in range(header + 1, len(rows)):
         place, word = (arguments.text(rows[at][column], ROLE) for column in (place_at, role_at))
-        if place and word:
+        if place and word and (place, word) != (PLACE, ROLE):  # a repeated header
             cell = f"Cell {address(top + at, left + role_at)}" if sheet.origin else place
             roles[place.casefold()] = role_called(word, f"{cell} on the Design sheet")
     return roles

@@ -1,18 +1,12 @@
-"""TL_SUMMARY, and the Summary sheet's table of which factor moves which response."""
+"""TL_SUMMARY."""
 
 import re
 import textwrap
 
 from ..design.aliases import CELL_LIMIT
 from ..study import Study
-from ..wording.summary.joint_sentences import moves_rows
 from ..wording.summary.sections import all_sections
 from .table import Table
-
-
-def moves_table(study: Study) -> Table:
-    """A row for each term that matters to some response, and a column for each response."""
-    return Table.of_rows(*moves_rows(study))
 
 
 def summary_table(study: Study) -> Table:

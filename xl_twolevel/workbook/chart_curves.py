@@ -13,6 +13,7 @@ from ..stats.model.fit import Fit
 from ..stats.model.region import region_of
 from .book import BLUE
 from .chart_model import setting, trace_looks
+from .chart_names import chart_labels
 from .chart_parts import add_xy, axis, fitted_range, scatter, stroke
 from .page import Page
 
@@ -27,7 +28,7 @@ def main_effect_curves(page: Page, fit: Fit, factors: Sequence[int]) -> list[Any
     charts = []
     for factor, (settings, values) in zip(factors, curves, strict=True):
         name = fit.experiment.names[factor]
-        charts.append(_chart(page, fit, f"Main effect of {name}", name, settings, scale, legend=False))
+        charts.append(_chart(page, fit, name, "", settings, scale, legend=False))
         add_xy(page, charts[-1], name, settings, values, line=stroke(BLUE, width=2))
     return charts
 
@@ -40,7 +41,7 @@ def interaction_curves(page: Page, fit: Fit, terms: Sequence[Term]) -> list[Any]
     scale = np.array([values for both in curves for _, values in both]).ravel()
     charts = []
     for term, (across, traced), both in zip(terms, pairs, curves, strict=True):
-        title = f"Interaction {term.label(fit.experiment.names)}"
+        title = f"Interaction {chart_labels([term], fit.experiment.names)[0]}"
         charts.append(_chart(page, fit, title, fit.experiment.names[across], both[0][0], scale, legend=True))
         for level, (colour, dash, _), curve in zip(codes[traced], trace_looks(len(both)), both, strict=True):
             add_xy(page, charts[-1], setting(fit, traced, level), *curve, line=stroke(colour, dash, 2))

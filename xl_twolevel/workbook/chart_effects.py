@@ -2,78 +2,108 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
 from ..conclusion.findings.effect_sizes import EffectRow
-from ..design.arrays import Bools, Floats
+from ..design.arrays import Bools, Floats, Ints
 from ..stats.significance.box_meyer import Posterior
 from ..stats.significance.effect_plots import plot_scores
 from ..stats.significance.lgb import Lgb
 from ..stats.significance.verdicts import Verdicts
-from .book import BLUE, GREY, ORANGE, SKY, VERMILION
-from .chart_names import ShortNames
-from .chart_parts import add_xy, axis, marker, new_chart, readable, scatter, stroke
+from ..text import figure
+from .book import BLUE, GREY, INK, ORANGE, RULE, SKY, VERMILION
+from .chart_names import chart_labels
+from .chart_parts import add_xy, axis, chart_text, marker, new_chart, readable, round_step, scatter, stroke
 from .page import Page
 
 VERDICT_NAMES = {"clear": "matters", "possible": "may matter", "noise": "not shown"}
-_MOST_BARS, _UNNAMED_BARS, _MOST_LABELS = 20, 5, 8
+_MOST_BARS, _UNNAMED_BARS, _MOST_LABELS, _MOST_CHANCES = 12, 3, 8, 6
+_LABEL_HEIGHT = 0.1  # of the plot
 _PALE = "#B8C0C8"
 
 
-def _bars(page: Page, title: str, names: Sequence[str], **y_axis: Any) -> tuple[Any, Any]:
-    chart = new_chart(page.book, {"type": "column"}, title, legend=True)
-    chart.set_x_axis(axis("", interval_unit=1))
-    chart.set_y_axis(y_axis)
+def _bars(page: Page, title: str, names: Sequence[str], size_axis: dict[str, Any]) -> tuple[Any, Any]:
+    """Horizontal, so that names have room. XlsxWriter calls the names' axis y in a bar chart."""
+    chart = new_chart(page.book, {"type": "bar"}, title, legend=True)
+    chart.set_y_axis(axis("", interval_unit=1, reverse=True, num_font={"size": 8, "color": INK}))
+    grid = {"visible": size_axis.get("visible", True), "line": stroke(RULE, width=0.5)}
+    below = {"label_position": "high", "line": {"none": True}}  # the reversed names put the axis itself at the top
+    chart.set_x_axis(size_axis | below | {"major_gridlines": grid})
     return chart, page.data("Term", names)
 
 
-def weighed_effects(page: Page, title: str, rows: Sequence[EffectRow], names: Sequence[str], unit: str = "") -> Any:
-    """Bars for the named effects and the largest few others, coloured by what the conclusion makes of them."""
+def _add_bars(
+    page: Page, chart: Any, terms: Any, name: str, sizes: list[float | None], colour: str, texts: Sequence[str] = ()
+) -> None:
+    if all(size is None for size in sizes):
+        return
+    series = {"name": name, "categories": terms, "values": page.data(name, sizes)}
+    if texts:
+        font = {"size": 9, "color": INK}
+        custom = [
+            {"delete": True} if size is None else {"value": chart_text(text), "font": font}
+            for size, text in zip(sizes, texts, strict=True)
+        ]
+        series["data_labels"] = {"value": True, "position": "outside_end", "font": font, "custom": custom}
+    chart.add_series(series | {"fill": {"color": colour}, "gap": 40, "overlap": 100})
+
+
+def largest_effects(rows: Sequence[EffectRow]) -> list[EffectRow]:
+    """The named effects and the largest few others, largest first."""
     count = min(sum(row.verdict != "noise" for row in rows) + _UNNAMED_BARS, _MOST_BARS)
     top = sorted(rows, key=lambda row: (row.verdict == "noise", -abs(row.effect)))[:count]
-    top.sort(key=lambda row: -abs(row.effect))
-    labels = ShortNames(names).labels([row.term for row in top])
-    chart, terms = _bars(page, title, labels, **axis(f"Size of effect{unit}", min=0))
+    return sorted(top, key=lambda row: -abs(row.effect))
+
+
+def weighed_effects(
+    page: Page, title: str, rows: Sequence[EffectRow], names: Sequence[str], text_of: Callable[[EffectRow], str]
+) -> Any:
+    """A bar for each effect's size on the model's scale, coloured by its verdict. Its text stands in for an axis."""
+    reach = 1.12 * max(abs(row.effect) for row in rows) or 1.0
+    labels = chart_labels([row.term for row in rows], names)
+    chart, terms = _bars(page, title, labels, axis("", min=0, max=reach, visible=False))
     for verdict, colour in (("clear", BLUE), ("possible", SKY), ("noise", _PALE)):
-        sizes = [abs(row.effect) if row.verdict == verdict else None for row in top]
-        _add_bars(page, chart, terms, VERDICT_NAMES[verdict], sizes, colour)
+        sizes = [abs(row.effect) if row.verdict == verdict else None for row in rows]
+        _add_bars(page, chart, terms, VERDICT_NAMES[verdict], sizes, colour, [text_of(row) for row in rows])
     return chart
-
-
-def _add_bars(page: Page, chart: Any, terms: Any, name: str, sizes: list[float | None], colour: str) -> None:
-    if any(size is not None for size in sizes):
-        bars = {"fill": {"color": colour}, "gap": 40, "overlap": 100}
-        chart.add_series({"name": name, "categories": terms, "values": page.data(name, sizes), **bars})
 
 
 def pareto(page: Page, title: str, verdicts: Verdicts, names: Sequence[str]) -> Any:
-    """Bars for the largest effects, coloured by verdict, with lines at ME and SME."""
-    effects = verdicts.effects.testable
-    top = np.argsort(-np.abs(effects.effect), kind="stable")[:_MOST_BARS].tolist()
+    """Bars for the largest effects, coloured by verdict. ME and SME are bars too, in their places in the order."""
+    effects, margins = verdicts.effects.testable, _margins(verdicts)
+    top = np.argsort(-np.abs(effects.effect), kind="stable")[: _MOST_BARS - len(margins)].tolist()
     if len(top) < len(effects.terms):
         title += f" (largest {len(top)})"
-    chart, terms = _bars(
-        page, title, ShortNames(names).labels([effects.terms[j] for j in top]), **axis("Size of effect", min=0)
-    )
-    for verdict, colour in (("active", BLUE), ("possible", SKY), ("inactive", _PALE), ("no estimate of noise", _PALE)):
-        sizes = [abs(float(effects.effect[j])) if verdicts.verdicts[j] == verdict else None for j in top]
-        _add_bars(page, chart, terms, verdict, sizes, colour)
-    if verdicts.p is not None:
-        lines = page.book.workbook.add_chart({"type": "line"})
-        for name, limit, line in (
-            ("ME", verdicts.me, stroke(ORANGE, "dash")),
-            ("SME", verdicts.sme, stroke(VERMILION)),
-        ):
-            values = page.data(name, [None if np.isnan(value) else value for value in limit[top].tolist()])
-            series = {"name": name, "categories": terms, "values": values, "line": line}
-            if verdicts.strata:  # each bar has the limits of its own stratum, so a line would zigzag
-                series |= {"line": {"none": True}, "marker": marker(line["color"], "long_dash", 12)}
-            lines.add_series(series)
-        chart.combine(lines)
+    labels = chart_labels([effects.terms[j] for j in top], names)
+    bars = [
+        (label, abs(float(effects.effect[j])), str(verdicts.verdicts[j])) for label, j in zip(labels, top, strict=True)
+    ]
+    bars = sorted([*bars, *margins], key=lambda bar: -bar[1])
+    chart, terms = _bars(page, title, [label for label, _, _ in bars], axis("", min=0, **_steps(bars[0][1])))
+    colours = {"active": BLUE, "possible": SKY, "inactive": _PALE, "no estimate of noise": _PALE}
+    for kind, colour in (colours | {"ME": ORANGE, "SME": VERMILION}).items():
+        _add_bars(page, chart, terms, kind, [size if own == kind else None for _, size, own in bars], colour)
     return chart
+
+
+def _steps(largest: float) -> dict[str, float]:
+    return {"major_unit": round_step(largest / 5)} if largest else {}
+
+
+def _margins(verdicts: Verdicts) -> list[tuple[str, float, str]]:
+    """Each stratum has its own. Where unbalanced runs give each effect its own, the median stands for them."""
+    found = []
+    strata = zip(verdicts.strata, (", between whole plots", ", within whole plots"), strict=False)
+    for part, where in list(strata) or [(verdicts, "")]:
+        for kind, limits in (("ME", part.me), ("SME", part.sme)):
+            if part.p is not None and len(known := limits[np.isfinite(limits)]):
+                typical = ", typical" if np.ptp(known) > 0.01 * known.max() else ""
+                margin = float(np.median(known))
+                found.append((f"{kind} {figure(margin, 3)}{where}{typical}", margin, kind))
+    return found
 
 
 def _points(
@@ -82,13 +112,21 @@ def _points(
     shown = readable(y)
     plain, active = shown[~marked[shown]], shown[marked[shown]]
     add_xy(page, chart, "other", x[plain], y[plain], points=marker(GREY, size=5))
-    least_labelled = np.sort(np.abs(y[active]))[-_MOST_LABELS:][:1]
-    terms, short = verdicts.effects.testable.terms, ShortNames(names)
+    terms, labelled = verdicts.effects.testable.terms, _with_room_for_a_label(y, active)
     for side, position, suffix in ((y[active] >= 0, "left", ""), (y[active] < 0, "right", ", negative")):
         at = active[side]
-        texts = [short.labels([terms[j]])[0] if abs(y[j]) >= least_labelled[0] else "" for j in at]
+        texts = [chart_labels([terms[j]], names)[0] if j in labelled else "" for j in at]
         points = marker(BLUE, "square", 7)
         add_xy(page, chart, name + suffix, x[at], y[at], points=points, labels=texts, position=position)
+
+
+def _with_room_for_a_label(y: Floats, marked: Ints) -> list[int]:
+    """The largest of the marked points, but for any whose label would lie on an earlier one's."""
+    labelled: list[int] = []
+    for point in sorted(marked.tolist(), key=lambda point: -abs(y[point])):
+        if all(abs(y[point] - y[other]) >= _LABEL_HEIGHT * np.ptp(y) for other in labelled):
+            labelled.append(point)
+    return labelled[:_MOST_LABELS]
 
 
 def normal_plot(page: Page, title: str, verdicts: Verdicts, names: Sequence[str], *, gap: bool) -> Any:
@@ -125,10 +163,11 @@ def half_normal_plot(page: Page, title: str, test: Lgb, verdicts: Verdicts, name
 
 def probabilities(page: Page, title: str, posterior: Posterior, names: Sequence[str]) -> Any:
     """Bars for the terms that are most probably active."""
-    top = np.argsort(-posterior.probability, kind="stable")[:_MOST_BARS].tolist()
-    scale = axis("Probability of being active", min=0, max=1, major_unit=0.25)
-    chart, terms = _bars(page, title, ShortNames(names).labels([posterior.terms[j] for j in top]), **scale)
-    values = page.data("Probability", posterior.probability[top].tolist())
-    chart.add_series({"name": "Probability", "categories": terms, "values": values, "fill": {"color": BLUE}, "gap": 40})
+    top = np.argsort(-posterior.probability, kind="stable")[:_MOST_CHANCES].tolist()
+    labels = chart_labels([posterior.terms[j] for j in top], names)
+    chart, terms = _bars(page, title, labels, axis("", min=0, max=1, major_unit=0.5))
+    _add_bars(page, chart, terms, "Probability", posterior.probability[top].tolist(), BLUE)
     chart.set_legend({"none": True})
+    left = min(0.06 + 0.0115 * max(map(len, labels)), 0.72)  # or else a long name would wrap onto the next
+    chart.set_plotarea({"layout": {"x": left, "y": 0.18, "width": 0.96 - left, "height": 0.68}})
     return chart

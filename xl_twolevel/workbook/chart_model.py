@@ -21,6 +21,7 @@ from ..stats.significance.effect_plots import plot_scores
 from ..tables.table import clip
 from ..text import figure, level_text
 from .book import BLUE, GREY, ORANGE, SKY, VERMILION
+from .chart_names import bare_names, chart_labels
 from .chart_parts import add_xy, axis, chart_text, fitted_range, marker, new_chart, readable, scatter, stroke
 from .page import Page
 
@@ -35,16 +36,18 @@ _TRACES = (
 
 
 def setting(fit: Fit, factor: int, level: float) -> str:
-    """`Temp = 160`, short enough for a chart."""
-    found = fit.experiment.factors[factor]
-    value = found.rounded(level) if fit.experiment.on_grid else found.natural(level)
-    return f"{clip(found.name, 18)} = {clip(level_text(value), 14)}"
+    """`Temp (°C) = 160`, short enough for a chart."""
+    return f"{clip(fit.experiment.names[factor], 32)} = {_level(fit, factor, level)}"
 
 
-def _lines(page: Page, title: str, fit: Fit, values: Sequence[float], *, legend: bool) -> Any:
+def _level(fit: Fit, factor: int, level: float) -> str:
+    return clip(level_text(fit.experiment.factors[factor].rounded(level)), 20)
+
+
+def _lines(page: Page, title: str, across: str, fit: Fit, values: Sequence[float], *, legend: bool) -> Any:
     chart = new_chart(page.book, {"type": "line"}, title, legend=legend)
-    chart.set_x_axis(axis("", interval_unit=1))
-    chart.set_y_axis(axis(f"Mean {quantity(fit)}", **fitted_range(values)))
+    chart.set_x_axis(axis(across, interval_unit=1))
+    chart.set_y_axis(axis(quantity(fit), **fitted_range(values)))
     return chart
 
 
@@ -64,20 +67,17 @@ def trace_looks(count: int) -> list[tuple[str, str, str]]:
     return list(islice(cycle(_TRACES), count))
 
 
-def main_effects(page: Page, fit: Fit, factors: Sequence[int]) -> Any:
-    """One line a factor, side by side on one scale."""
+def main_effects(page: Page, fit: Fit, factors: Sequence[int]) -> list[Any]:
+    """A chart for each factor, all on one scale."""
     found = [_means(fit, Term.of(factor)) for factor in factors]
-    chart = _lines(page, "Main effects", fit, [value for each in found for value in each.mean.tolist()], legend=False)
-    points = [
-        (factor, level) for factor, each in zip(factors, found, strict=True) for level in each.levels[:, 0].tolist()
-    ]
-    categories = page.data("Setting", [setting(fit, *point) for point in points])
+    scale, charts = [value for each in found for value in each.mean.tolist()], []
     for factor, each in zip(factors, found, strict=True):
-        name, own = fit.experiment.names[factor], iter(each.mean.tolist())
-        values = page.data(name, [next(own) if owner == factor else None for owner, _ in points])
-        look = {"line": stroke(BLUE, width=2), "marker": marker(BLUE)}
-        chart.add_series({"name": chart_text(name), "categories": categories, "values": values, **look})
-    return chart
+        name = fit.experiment.names[factor]
+        charts.append(_lines(page, name, "", fit, scale, legend=False))
+        categories = page.data("Setting", [_level(fit, factor, level) for level in each.levels[:, 0].tolist()])
+        series = {"name": chart_text(name), "categories": categories, "values": page.data(name, each.mean.tolist())}
+        charts[-1].add_series(series | {"line": stroke(BLUE, width=2), "marker": marker(BLUE)})
+    return charts
 
 
 def interactions(page: Page, fit: Fit, terms: Sequence[Term]) -> list[Any]:
@@ -93,8 +93,9 @@ def _interaction(page: Page, fit: Fit, term: Term, found: Means, scale: Sequence
     order = sorted((0, 1), key=lambda place: (is_control[place], -len(np.unique(found.levels[:, place]))))
     (across, traced), levels = (term[place] for place in order), found.levels[:, order]
     steps, traces = (np.unique(column).tolist() for column in levels.T)
-    chart = _lines(page, f"Interaction {term.label(fit.experiment.names)}", fit, scale, legend=True)
-    categories = page.data("Setting", [setting(fit, across, level) for level in steps])
+    names = fit.experiment.names
+    chart = _lines(page, f"Interaction {chart_labels([term], names)[0]}", names[across], fit, scale, legend=True)
+    categories = page.data("Setting", [_level(fit, across, level) for level in steps])
     at = {tuple(pair): mean for pair, mean in zip(levels.tolist(), found.mean.tolist(), strict=True)}
     for level, (colour, dash, shape) in zip(traces, trace_looks(len(traces)), strict=True):
         name = setting(fit, traced, level)
@@ -111,8 +112,8 @@ def across_noise(page: Page, fit: Fit, x: Floats, factor: int) -> Any:
     levels = sorted({*map(float, codes), float(x[factor])})
     rows = [under_noise(plan, with_open_noise(plan, np.where(np.arange(len(x)) == factor, at, x))) for at in levels]
     lines = [(100 if plan.is_share else 1) * predict(fit, each).value for each in rows]
-    chart = new_chart(page.book, {"type": "line"}, f"{clip(plan.names[factor], 24)} against the noise", legend=True)
-    chart.set_x_axis(axis(" / ".join(clip(plan.names[each], 18) for each in noise), interval_unit=1))
+    chart = new_chart(page.book, {"type": "line"}, f"{clip(plan.names[factor], 40)} against the noise", legend=True)
+    chart.set_x_axis(axis(" / ".join(clip(bare_names(plan.names)[each], 26) for each in noise), interval_unit=1))
     scale = [value for line in lines for value in line.tolist() if np.isfinite(value)]
     chart.set_y_axis(axis(quantity(fit) if plan.is_share else plan.as_recorded.response, **fitted_range(scale or [0])))
     conditions = [" / ".join(clip(level_text(plan.factors[f].natural(row[f])), 12) for f in noise) for row in rows[0]]
@@ -137,7 +138,7 @@ def cube(page: Page, fit: Fit, term: Term) -> Any:
 
     chart = scatter(page, f"Cube of mean {quantity(fit)}", "", "")
     hidden = {"visible": False, "major_gridlines": {"visible": False}}
-    chart.set_x_axis({**hidden, "min": -2.6, "max": 2.6})
+    chart.set_x_axis({**hidden, "min": -3.6, "max": 2.2})
     chart.set_y_axis({**hidden, "min": -2.0, "max": 1.8})
     square = [(-1, -1), (1, -1), (1, 1), (-1, 1)]
     walk = [(*corner, -1) for corner in [*square, square[0]]]
@@ -150,7 +151,7 @@ def cube(page: Page, fit: Fit, term: Term) -> Any:
         add_xy(page, chart, "means", *project(found.levels[at]), points=marker(BLUE), labels=texts, position=position)
     spots = (((0, -1.25, -1), "below", "→"), ((-1, 0, -1), "left", "↑"), ((-1.1, 1.1, 0.2), "left", "↗"))
     for factor, (spot, position, arrow) in zip(term, spots, strict=True):
-        text = f"{clip(fit.experiment.names[factor], 14)} {arrow}"
+        text = f"{clip(bare_names(fit.experiment.names)[factor], 22)} {arrow}"
         add_xy(page, chart, text, *project([spot]), labels=[text], position=position)
     return chart
 

@@ -20,8 +20,9 @@ from .conics import conic_lines
 from .page import Page
 
 _COLOURS = (BLUE, VERMILION, "#009E73", "#CC79A7", ORANGE, SKY, GREY)  # the rest of Okabe and Ito's palette
-_DOT = "#C4CAD2"
-_ACROSS, _UP = 41, 21  # dots
+_DOT = "#D5DAE0"
+_ACROSS, _UP = 41, 11  # dots
+_LABEL_SIZE = np.array([0.1, 0.09])  # the room that a label needs, as shares of the plot
 
 
 class Overlaid(NamedTuple):
@@ -60,17 +61,23 @@ def overlaid_contours(
         np.all([_acceptable(layer.function, cut, grid) for layer, cut in zip(layers, slices, strict=True)], axis=0)
     ]
     add_xy(page, chart, "Acceptable", *(centres + halves * dots).T, points=marker(_DOT, size=3))
-    labelled = [held[list(pair)]] if marked else []
+    labelled, in_legend = [held[list(pair)]] if marked else [], set[int]()
+    repeats = []  # the series of a response that the legend has already
     for place, colour, level, dash, line in lines:
-        text, at = f"{short(layers[place].name, 24)} {figure(level, 4)}", _clearest(line, labelled, reach)
-        labelled.append(line[at])
-        labels = [text if point == at else "" for point in range(len(line))]
+        at, labels = _clearest(line, labelled, reach), [""] * len(line)
+        if at is not None:
+            labelled.append(line[at])
+            labels[at] = figure(level, 4)
+        if place in in_legend:
+            repeats.append(len(chart.series))
+        in_legend.add(place)
         natural = (centres + halves * line).T
-        add_xy(page, chart, text, *natural, line=stroke(colour, dash), labels=labels, position=_inwards(line[at]))
+        name = short(layers[place].name, 40)
+        add_xy(page, chart, name, *natural, line=stroke(colour, dash), labels=labels, position="center")
     if marked:
         x, y = centres + halves * labelled[0]
-        look = marker(INK, "diamond", 11)
-        add_xy(page, chart, "Compromise", [x], [y], points=look, labels=["Compromise"], position=_inwards(labelled[0]))
+        add_xy(page, chart, "Compromise", [x], [y], points=marker(INK, "diamond", 11))
+    chart.set_legend({"position": "right", "font": {"size": 9, "color": INK}, "delete_series": repeats})
     return chart
 
 
@@ -88,7 +95,8 @@ class _Slice(NamedTuple):
         return x
 
     def inside(self, points: Floats) -> Bools:
-        return self.region.contains(self.settings(points))
+        """As far as these two were taken. With a held factor near its own limit, next to nothing else would be left."""
+        return self.region.contains(self._replace(held=np.zeros(len(self.held))).settings(points))
 
     def on_its_scale(self, points: Floats) -> Floats:
         return self.fit.rows_at(self.settings(points)) @ self.fit.coefficients
@@ -127,13 +135,12 @@ def _acceptable(function: DesirabilityFunction | None, cut: _Slice, points: Floa
     return [function is not None and function.desirability(value) > 0 for value in cut.in_own_units(points).tolist()]
 
 
-def _clearest(line: Floats, labelled: list[Floats], reach: Floats) -> int:
-    """The point of a line that is furthest from the chart's edges and from the labels so far."""
-    room = 2 * (reach - np.abs(line)).min(axis=1)
+def _clearest(line: Floats, labelled: list[Floats], reach: Floats) -> int | None:
+    """The point of a line that is furthest from the chart's edges and from the labels so far; None if all are near."""
+    size = 2 * reach * _LABEL_SIZE
+    from_edges = ((reach - np.abs(line)) / size).min(axis=1)
+    from_labels = np.full(len(line), np.inf)
     for other in labelled:
-        room = np.minimum(room, np.linalg.norm((line - other) * [0.7, 1], axis=1))
-    return int(room.argmax())
-
-
-def _inwards(point: Floats) -> str:
-    return "left" if point[0] > 0.6 else "right"
+        from_labels = np.minimum(from_labels, (np.abs(line - other) / size).max(axis=1))
+    room = np.where(from_labels >= 1, np.minimum(2 * from_edges.clip(min=0), from_labels), -1)
+    return int(room.argmax()) if room.max() >= 0 else None

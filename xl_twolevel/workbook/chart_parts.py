@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from xlsxwriter.chart_scatter import ChartScatter
 
 from ..design.arrays import Floats, Ints
 from ..tables.table import clip, plain
@@ -62,10 +63,28 @@ def axis(title: str, **options: Any) -> dict[str, Any]:
     }
 
 
+class _ScatterWithWholeLabels(ChartScatter):  # type: ignore[misc]
+    """A spreadsheet wraps a point's label at a fifth of the chart's width, onto its neighbours, unless told not to.
+
+    XlsxWriter has no option for that. Should it rename these methods, the labels would only wrap again.
+    """
+
+    _in_labels = False
+
+    def _write_d_lbls(self, labels: Any) -> None:
+        self._in_labels = True
+        super()._write_d_lbls(labels)
+        self._in_labels = False
+
+    def _xml_empty_tag(self, tag: str, attributes: Sequence[tuple[str, Any]] = ()) -> None:
+        unwrapped = [("wrap", "none")] if self._in_labels and tag == "a:bodyPr" else []
+        super()._xml_empty_tag(tag, [*attributes, *unwrapped])
+
+
 def new_chart(book: Book, kind: dict[str, str], title: str, *, legend: bool = False) -> Any:
     """An empty chart in the shared look, with its title as the text for screen readers."""
     chart = book.workbook.add_chart(kind)
-    chart.set_title({"name": chart_text(title), "name_font": {"size": 11, "bold": True, "color": INK}})
+    chart.set_title({"name": chart_text(title), "name_font": {"size": 10, "bold": True, "color": INK}})
     chart.set_legend({"position": "bottom", "font": _SMALL} if legend else {"none": True})
     chart.set_chartarea({"border": {"color": RULE}})
     chart.alt_text = chart_text(title)
@@ -75,6 +94,7 @@ def new_chart(book: Book, kind: dict[str, str], title: str, *, legend: bool = Fa
 def scatter(page: Page, title: str, x_title: str, y_title: str, *, legend: bool = False) -> Any:
     """Each axis stands at the edge of the plot, so that it hides no points."""
     chart = new_chart(page.book, {"type": "scatter", "subtype": "straight_with_markers"}, title, legend=legend)
+    chart.__class__ = _ScatterWithWholeLabels
     chart.set_x_axis(axis(x_title, crossing="min"))
     chart.set_y_axis(axis(y_title, crossing="min"))
     return chart
@@ -113,6 +133,7 @@ def add_xy(
         "line": line or {"none": True},
     }
     if any(labels):
-        custom = [{"value": chart_text(text, 40), "font": _SMALL} if text else {"delete": True} for text in labels]
+        look = {"font": _SMALL} | ({"fill": {"color": "#FFFFFF"}} if position == "center" else {})  # it breaks its line
+        custom = [{"value": chart_text(text, 60), **look} if text else {"delete": True} for text in labels]
         series["data_labels"] = {"value": True, "position": position, "font": _SMALL, "custom": custom}
     chart.add_series(series)

@@ -11,9 +11,9 @@ from ...experiment.model_terms import Square
 from ...stats.model.desirability import DesirabilityFunction, Ramps
 from ...stats.model.over_noise import with_open_noise
 from ..history import sound_results
-from ..models.forecast import forecast
 from ..steps import Conclusion
 from .best_settings import require_share
+from .expectations import one_run_at
 from .joint_surface import JointSurface
 from .response_goals import desirability_function
 
@@ -117,16 +117,9 @@ def _predicted(
 
 
 def _prediction(conclusion: Conclusion, x: Floats, free: frozenset[int]) -> tuple[float, tuple[float, float] | None]:
-    settings, alpha = x.copy(), conclusion.options.alpha
+    settings = x.copy()
     settings[list(free)] = np.nan
-    settings = with_open_noise(conclusion.recorded, settings)
-    if not conclusion.options.model:
-        value, lower, upper = conclusion.expected(settings, alpha)
-        return value, (lower, upper)
-    there, recording = forecast(conclusion.model, settings[None], alpha), conclusion.posterior.recording
-    figures = there.prediction.value, there.prediction.lower, there.prediction.upper
-    value, lower, upper = (recording.bounded(float(each[0])) for each in figures)
-    return value, None if there.cautions[0].no_error_estimate else (lower, upper)
+    return one_run_at(conclusion, with_open_noise(conclusion.recorded, settings))
 
 
 def _conflict(least_bad: Compromise, functions: dict[int, DesirabilityFunction]) -> Conflict:

@@ -7,7 +7,7 @@ import numpy as np
 from ...design.arrays import Floats
 from ...progress import progress
 from ...stats.model.region import axial_region
-from ..models.forecast import AT_LEVEL, beyond_covariates, is_part_way
+from ..models.forecast import AT_LEVEL, beyond_covariates, forecast, is_part_way
 from ..steps import Conclusion
 
 
@@ -28,6 +28,18 @@ def needed_factors(conclusion: Conclusion) -> set[int]:
     return {factor for each in conclusion.terms.with_verdict("clear") for factor in each.term}.difference(
         conclusion.recorded.noise_factors
     )
+
+
+def one_run_at(conclusion: Conclusion, x: Floats) -> tuple[float, tuple[float, float] | None]:
+    """The value and the range at coded settings. A model that the user named is taken to be right."""
+    alpha = conclusion.options.alpha
+    if not conclusion.options.model:
+        value, lower, upper = conclusion.expected(x, alpha)
+        return value, (lower, upper)
+    there, recording = forecast(conclusion.model, x[None], alpha), conclusion.posterior.recording
+    figures = there.prediction.value, there.prediction.lower, there.prediction.upper
+    value, lower, upper = (recording.bounded(float(each[0])) for each in figures)
+    return value, None if there.cautions[0].no_error_estimate else (lower, upper)
 
 
 def expectations(conclusion: Conclusion, x: Floats, measured: Floats) -> list[Expectation]:

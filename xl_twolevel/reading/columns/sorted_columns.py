@@ -44,6 +44,7 @@ class Roles:
     means: dict[Column, tuple[Column, ...]] = field(default_factory=dict)  # and the results that each is the mean of
     excluded: list[int] = field(default_factory=list)  # runs
     taken: dict[int, tuple[Role, str]] = field(default_factory=dict)  # by place: the role, and it in plain words
+    guessed: set[int] = field(default_factory=set)  # the places of the columns whose role is a guess
     names: dict[int, str] = field(default_factory=dict)  # by place, for the columns that have no heading
     notes: list[str] = field(default_factory=list)
 
@@ -69,6 +70,8 @@ def assign_roles(columns: list[Column]) -> Roles:
 
 def _place(roles: Roles, column: Column, candidate: Candidate, table: TableFacts) -> None:
     role = candidate.role
+    if candidate.is_guess:
+        roles.guessed.add(column.index)
     lists = {Role.RESPONSE: roles.responses, Role.RUN_LABELS: roles.labels, Role.DUMMY: roles.dummies}
     lists |= {Role.TRIALS: roles.trials, Role.COVARIATE: roles.covariates}
     if role not in _LISTED and roles.special.setdefault(role, column) is not column:

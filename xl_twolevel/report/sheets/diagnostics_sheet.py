@@ -11,7 +11,9 @@ from ...wording.notes.common_notes import within_plots_note
 from ...workbook.book import ALERT_FILL, Book
 from ...workbook.chart_model import residual_charts
 from ...workbook.page import Page
-from .sheet_parts import largest_by
+from .sheet_parts import largest_by, largest_rows, some_rows, with_labels
+
+_MOST_RESIDUALS, _MOST_SPREADS = 16, 7
 
 
 def write_diagnostics(book: Book, name: str, conclusion: Conclusion) -> None:
@@ -26,11 +28,11 @@ def write_diagnostics(book: Book, name: str, conclusion: Conclusion) -> None:
         page.heading("Residuals: what the model does not explain")
         caption = "All is well if the points show no pattern, and follow the line in the normal plot."
         charts = residual_charts(page, model.within_plots.fit)
-        page.charts(*charts[:2], rows=13)
-        page.charts(*charts[2:], across=1, rows=11, caption=caption)
+        page.charts(*charts, across=3, rows=11, caption=caption)
     page.heading("Residuals by run")
-    table = largest_by(page, residuals_table(model), "Residual", "residuals, the largest")
+    table = largest_by(page, residuals_table(model), "Residual", "residuals, the largest", _MOST_RESIDUALS)
     formats = {"Studentized": "0.00", "Deleted": "0.00"}
+    table = table.select(*sorted(table.header, key=lambda name: name != "RunOrder"))
     page.table(table, wide="Note", formats=formats, alike=("Response", "Fitted"))
     _spread(page, conclusion.spread)
     page.finish()
@@ -51,8 +53,10 @@ def _spread(page: Page, spread: SpreadCheck | str) -> None:
     if isinstance(spread, str):
         page.note(spread)
         return
-    table = dispersion_table(spread)
+    terms = spread.test.terms
+    rows = largest_rows(page, -spread.test.p, "terms, the likeliest", max(_MOST_SPREADS, len(spread.changes)))
+    table = some_rows(with_labels(dispersion_table(spread), terms, spread.model.fit.experiment.names), rows)
     header = tuple("p for all" if column == "SimultaneousP" else column for column in table.header)
     changing = {change.term for change in spread.changes}
-    fills = [ALERT_FILL if term in changing else None for term in spread.test.terms]
+    fills = [ALERT_FILL if terms[row] in changing else None for row in rows]
     page.table(Table(header, table.rows), wide="Note", fills=fills, formats={"Statistic": "0.00"})

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -20,10 +21,10 @@ from ...wording.summary.classical_sentences import test_sentence, verdicts_disag
 from ...wording.summary.effect_sentences import headline, is_logarithmic, per_cent_change
 from ...workbook.book import INPUT_FILL, MARK_FILL, Book
 from ...workbook.chart_effects import VERDICT_NAMES, probabilities
-from ...workbook.chart_names import ShortNames
+from ...workbook.chart_names import bare_names, table_labels
 from ...workbook.page import Page
 from .. import refit
-from .sheet_parts import effect_charts, largest_by, largest_rows, mark_fills, some_rows
+from .sheet_parts import effect_charts, largest_by, largest_rows, mark_fills, some_rows, with_labels
 
 
 def write_effects(book: Book, name: str, study: Study, conclusion: Conclusion) -> None:
@@ -56,7 +57,7 @@ def _effects_table(page: Page, conclusion: Conclusion) -> tuple[list[str], list[
     rows = [every_row[place] for place in places]
     in_model = set(conclusion.model.choice.terms)
     columns: dict[str, Any] = {
-        refit.TERM: model_labels([row.term for row in rows], experiment.names),
+        refit.TERM: table_labels([row.term for row in rows], experiment.names),
         "Effect": [row.effect for row in rows],
     }
     if is_logarithmic(conclusion):
@@ -82,6 +83,8 @@ def _aliases(conclusion: Conclusion, terms: dict[int, ModelTerm]) -> list[str]:
     if not experiment.two_level:
         return [""] * len(terms)
     leaders = experiment.design.terms
+    bare = zip(experiment.factors, bare_names(experiment.names), strict=True)
+    experiment = replace(experiment, factors=tuple(replace(factor, name=name) for factor, name in bare))
     chains = alias_texts(experiment, 3 if experiment.design.fraction else 2)
     texts = []
     for place, term in terms.items():
@@ -98,7 +101,6 @@ def _classical_tests(page: Page, conclusion: Conclusion) -> None:
     opinions, experiment = conclusion.second_opinions, conclusion.experiment
     verdicts, names = opinions.verdicts, experiment.names
     corrected = ", with the suspect run corrected" if opinions.corrected else ""
-    page.new_page()
     page.heading(f"The classical test of the effects on {experiment.response}{corrected}")
     page.note(sentences(test_sentence(opinions), plain_note(conclusion.experiment)))
     if why := verdicts_disagreement(conclusion):
@@ -106,13 +108,13 @@ def _classical_tests(page: Page, conclusion: Conclusion) -> None:
     if verdicts.effects.least_squares:
         page.note("The runs are unbalanced or partly confounded with blocks, so these are least-squares estimates.")
     rows = largest_rows(page, np.abs(verdicts.effects.effect), "effects, the largest")
-    table = some_rows(verdicts_table(verdicts, names), rows)
+    table = some_rows(with_labels(verdicts_table(verdicts, names), verdicts.effects.terms, names), rows)
     fills = mark_fills([verdicts.effects.terms[row] for row in rows], verdicts.selected)
     page.table(table, wide=table.header[-1], fills=fills, formats={"Percent": "0.0"}, alike=("Effect", "ME", "SME"))
 
     charts = effect_charts(page, verdicts, names, opinions.alpha)
-    page.charts(*charts[:1], across=1, rows=13, caption=ShortNames(names).key)
-    page.charts(*charts[1:], caption="Effects that are only noise lie along the line.")
+    page.charts(*charts[:1], across=1, rows=15)
+    page.charts(*charts[1:], rows=12, caption="Effects that are only noise lie along the line.")
     if limits := limits_table(experiment, verdicts, opinions.alpha):
         page.heading("Published and simulated limits")
         page.table(limits, wide="Meaning")
@@ -125,7 +127,8 @@ def _classical_tests(page: Page, conclusion: Conclusion) -> None:
         page.heading("The probability of being active (Box and Meyer)")
         if note := hard_factors_note(experiment):
             page.note(note)
-        page.charts(*(probabilities(page, f"By {by}", found.posterior, names) for by, found in activities.items()))
+        charts = [probabilities(page, f"By {by}", found.posterior, names) for by, found in activities.items()]
+        page.charts(*charts, rows=9)
 
 
 def _f_tests(page: Page, conclusion: Conclusion) -> None:
@@ -137,7 +140,7 @@ def _f_tests(page: Page, conclusion: Conclusion) -> None:
     page.table(largest_by(page, table, "SS", "rows, the largest"), wide="Note", alike=("SS", "MS"))
 
 
-def _shortened(chain: str, most: int = 60) -> str:
+def _shortened(chain: str, most: int = 50) -> str:
     """A long alias chain, cut between two terms if possible."""
     if len(chain) <= most:
         return chain

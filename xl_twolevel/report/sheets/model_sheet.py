@@ -15,12 +15,13 @@ from ...stats.model.region import probed_factors
 from ...tables.conclusion_tables import settings_table
 from ...tables.model_tables import anova_table, coefficients_table, means_table
 from ...tables.table import Table
-from ...text import figure, level_text, listed, percent
+from ...text import figure, level_text, listed, percent, sentences
 from ...wording.notes.model_notes import model_note
 from ...wording.summary.advice_sentences import goal_text
 from ...wording.summary.equations import curvature_sentence, equation
 from ...wording.summary.ranges import range_ends, response_text
 from ...workbook.book import Book
+from ...workbook.chart_names import bare_names
 from ...workbook.page import Page
 from .sheet_parts import MOST_ROWS, largest_by, shown_terms, some_rows
 
@@ -95,17 +96,13 @@ def _settings(page: Page, conclusion: Conclusion) -> None:
         shown = [figure(each, 2, beside=min(each, 1 - each)) for each in figures]
     as_shown = dict(zip(figures, map(float, shown), strict=True))
     table = settings_table(conclusion, lambda value: as_shown[value])
-    page.table(
-        _with_round_settings(table, conclusion, advice.x) if conclusion.shape() else table,
-        wide="Note",
-        formats={"Value": "General"},
-    )
+    page.table(_with_round_settings(table, conclusion, advice.x), wide="Note", formats={"Value": "General"})
     if not options.model:
         page.note("The prediction is this equation's. Its range allows for every other plausible model too.")
 
 
 def _with_round_settings(table: Table, conclusion: Conclusion, x: Floats) -> Table:
-    """A best point on a curved surface is known to a few figures only. The factors' rows come first."""
+    """A setting between the levels is known to a few figures only. The factors' rows come first."""
     rows = [list(row) for row in table.rows]
     for row, factor, coded in zip(rows, conclusion.recorded.factors, x.tolist(), strict=False):
         if isinstance(row[1], float):
@@ -117,12 +114,19 @@ def _means(page: Page, conclusion: Conclusion) -> None:
     model, alpha = conclusion.model, conclusion.options.alpha
     fit, experiment = model.fit, model.fit.experiment
     leading = _leading_terms(shown_terms(conclusion))[:_MOST_MEANS_TABLES]
+    names, rows, notes = bare_names(experiment.names), [], set[str]()
     for term in leading:
-        page.heading(f"Mean {experiment.response} by {term.label(experiment.names)}")
-        table = means_table(model, term, alpha, noted=False)
-        page.table(table, wide="Note", formats={experiment.names[factor]: "General" for factor in term})
-    if leading and fit.variance:
-        page.note(f"Two means in one table differ significantly, at {percent(alpha)}, if they differ by more than LSD.")
+        for *levels, mean, count, lsd, note in means_table(model, term, alpha, noted=False).rows:
+            settings = (f"{names[f]} = {level_text(level)}" for f, level in zip(term, levels, strict=True))
+            rows.append([", ".join(settings), mean, count, lsd])
+            notes.add(str(note))
+    if not rows:
+        return
+    page.heading(f"Mean {experiment.response}")
+    page.table(Table.of_rows(("Settings", "Mean", "N", "LSD"), rows), spans=(3, 1, 1, 1))
+    lsd_note = f"Two means of one term differ significantly, at {percent(alpha)}, if they differ by more than LSD."
+    if said := sentences(*sorted(notes), lsd_note if fit.variance else ""):
+        page.note(said)
 
 
 def _equations(page: Page, fit: Fit, bends: bool) -> None:

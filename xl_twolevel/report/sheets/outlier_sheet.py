@@ -18,9 +18,11 @@ from ...wording.notes.amounts import result_text
 from ...wording.summary.classical_sentences import gap_sentence, outlier_sentence, runs_disagreement
 from ...wording.summary.run_sentences import other_suspects_sentence, run_sentences, unknown_to_classical_tests
 from ...workbook.book import ALERT_FILL, Book
-from ...workbook.chart_names import ShortNames
+from ...workbook.chart_names import table_labels
 from ...workbook.page import Page
 from .sheet_parts import AFTER, BEFORE, effect_charts, largest_rows, mark_fills, some_rows
+
+_MOST_COMPARED = 15
 
 
 def write_outlier(book: Book, name: str, conclusion: Conclusion) -> None:
@@ -82,9 +84,9 @@ def _runs(page: Page, conclusion: Conclusion) -> None:
     page.heading("The data, recorded and corrected")
     suspicion = np.nan_to_num(chances) + np.isin(np.arange(len(chances)), list(notes))
     rows = largest_rows(page, suspicion, "runs, the most suspect")
-    columns: dict[str, Any] = {"Run": experiment.runs[rows]}
-    if experiment.run_numbers:
-        columns["RunOrder"] = experiment.numbers_of(rows)
+    rows.sort(key=lambda at: (experiment.numbers_of([at]), at))
+    columns: dict[str, Any] = {"RunOrder": experiment.numbers_of(rows)} if experiment.run_numbers else {}
+    columns["Run"] = experiment.runs[rows]
     columns |= {"Recorded": experiment.y[rows], "Corrected": corrected[rows], "Chance bad": chances[rows]}
     if opinions:
         columns["p"] = test.p[rows] if (test := opinions.screening.outlier) else None
@@ -106,19 +108,18 @@ def _own_units(conclusion: Conclusion, values: Floats) -> Floats:
 def _before_and_after(page: Page, conclusion: Conclusion, after: Verdicts, gap: GapOpinion | None) -> None:
     opinions = conclusion.second_opinions
     names, alpha, before = conclusion.experiment.names, opinions.alpha, opinions.screening.before
-    page.new_page()
     page.heading("The effects before and after the correction")
     by_gap_test = opinions.screening.suspect is None
     if by_gap_test:
         page.note("'After' uses the gap test's correction. The rest of this report does not.")
     elif not opinions.corrected:
         page.note("'After' uses TL_OUTLIER's correction. The rest of this report does not.")
-    rows = largest_rows(page, np.abs(after.effects.effect), "effects, the largest")
+    rows = largest_rows(page, np.abs(after.effects.effect), "effects, the largest", _MOST_COMPARED)
     old, new = (some_rows(verdicts_table(verdicts, names), rows) for verdicts in (before, after))
-    columns: dict[str, Any] = {"Term": old.column("Term"), "Before": old.column("Effect")}
+    terms = [after.effects.terms[row] for row in rows]
+    columns: dict[str, Any] = {"Term": table_labels(terms, names), "Before": old.column("Effect")}
     columns["Verdict before"] = old.column("Verdict")
     columns["After"] = new.column("Effect")
-    terms = [after.effects.terms[row] for row in rows]
     if not by_gap_test:  # only this correction has limits that allow for it
         columns["Verdict after"] = new.column("Verdict")
     if gap and gap.after:
@@ -132,4 +133,6 @@ def _before_and_after(page: Page, conclusion: Conclusion, after: Verdicts, gap: 
         effect_charts(page, after, names, alpha, AFTER),
         strict=True,
     )
-    page.charts(*(chart for pair in pairs for chart in pair), caption=ShortNames(names).key)
+    charts = [chart for pair in pairs for chart in pair]
+    page.charts(*charts[:2], rows=15)
+    page.charts(*charts[2:], rows=12)

@@ -14,16 +14,19 @@ from ...workbook.book import Book
 from ...workbook.chart_contour import contour
 from ...workbook.chart_model import across_noise, cube, interactions, main_effects, setting
 from ...workbook.page import Page
+from .effects_chart import write_effects_chart
 from .sheet_parts import shown_terms
 from .surface_plots import has_surface, write_surface_plots
 
 _MOST_FACTORS, _MOST_INTERACTIONS = 8, 4
 
 
-def write_plots(book: Book, name: str, conclusion: Conclusion) -> None:
-    """Add the sheet, with charts of the terms that matter."""
+def write_plots(book: Book, name: str, conclusion: Conclusion, *, with_effects: bool) -> None:
+    """Add the sheet, with charts of the terms that matter; and that of the effects, if the Summary lacks it."""
     experiment = conclusion.recorded if conclusion.recorded.is_share else conclusion.model.fit.experiment
     page = Page(book, name, f"How the factors act on {experiment.response}")
+    if with_effects:
+        write_effects_chart(page, conclusion)
     _robustness(page, conclusion)
     if has_surface(conclusion):
         write_surface_plots(page, conclusion)
@@ -53,7 +56,7 @@ def _straight_plots(page: Page, conclusion: Conclusion) -> None:
         shown = sorted(mains[:_MOST_FACTORS])
         page.heading(f"The {len(shown)} largest main effects" if len(shown) < len(mains) else "Main effects")
         caption = "Each line joins the mean response at a factor's levels. The steeper, the larger."
-        page.charts(main_effects(page, fit, shown), across=1, rows=12, caption=caption)
+        page.charts(*main_effects(page, fit, shown), across=4, rows=9, caption=caption)
 
     pairs = [term for term in terms if len(term) == 2][:_MOST_INTERACTIONS]
     if pairs:

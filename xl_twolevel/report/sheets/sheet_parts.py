@@ -10,28 +10,38 @@ import numpy as np
 from ...conclusion.steps import Conclusion
 from ...design.arrays import Floats
 from ...design.terms import Term
+from ...experiment.model_terms import ModelTerm
 from ...stats.significance.effect_plots import lgb_of
 from ...stats.significance.lenth import FEWEST_EFFECTS
 from ...stats.significance.verdicts import Verdicts
 from ...tables.table import Table
 from ...workbook.book import MARK_FILL
 from ...workbook.chart_effects import half_normal_plot, normal_plot, pareto
+from ...workbook.chart_names import table_labels
 from ...workbook.page import Page
 
 MOST_ROWS = 128
 BEFORE, AFTER = ", before", ", after"
 
 
-def largest_rows(page: Page, sizes: Floats | Sequence[float], what: str) -> list[int]:
-    """Every row, in order; of a table too long to read, the largest, with a note that says so."""
-    if len(sizes) > MOST_ROWS:
-        page.note(f"Showing {MOST_ROWS} of {len(sizes):,} {what}. The formulas and --json give them all.")
-    return sorted(np.argsort(-np.nan_to_num(sizes, nan=np.inf), kind="stable")[:MOST_ROWS].tolist())
+def largest_rows(page: Page, sizes: Floats | Sequence[float], what: str, most: int = MOST_ROWS) -> list[int]:
+    """The rows, largest first; of a table too long to read, only the first, with a note that says so."""
+    if len(sizes) > most:
+        page.note(f"Showing {most} of {len(sizes):,} {what}. The formulas and --json give them all.")
+    return list(np.argsort(-np.nan_to_num(sizes, nan=np.inf), kind="stable")[:most].tolist())
 
 
-def largest_by(page: Page, table: Table, column: str, what: str) -> Table:
-    """The whole table or, if it is too long to read, the rows that are largest in this column."""
-    return some_rows(table, largest_rows(page, [abs(value or 0) for value in table.column(column)], what))
+def largest_by(page: Page, table: Table, column: str, what: str, most: int = MOST_ROWS) -> Table:
+    """The whole table or, if it is too long to read, the rows that are largest in this column, largest first."""
+    if len(table.rows) <= most:
+        return table
+    return some_rows(table, largest_rows(page, [abs(value or 0) for value in table.column(column)], what, most))
+
+
+def with_labels(table: Table, terms: Sequence[ModelTerm], names: Sequence[str]) -> Table:
+    """With these terms' short names in its first column."""
+    labels = table_labels(terms, names)
+    return Table(table.header, [[label, *row[1:]] for label, row in zip(labels, table.rows, strict=True)])
 
 
 def shown_terms(conclusion: Conclusion) -> list[Term]:

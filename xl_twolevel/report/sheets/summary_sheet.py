@@ -1,67 +1,97 @@
-"""The Summary sheet: the answer, what to do, and why."""
+"""The Summary sheet, on one page: the answer, what to do and what to expect. Details has what it has no room for."""
 
-from dataclasses import replace
+from collections import defaultdict
 
 from ...conclusion.history import stage_results
 from ...conclusion.steps import Conclusion
 from ...study import Study
-from ...wording.summary.effect_sentences import headline, is_logarithmic, per_cent_change
+from ...text import listed
+from ...wording.summary.effect_sentences import headline
+from ...wording.summary.joint_sentences import together_sentences
 from ...wording.summary.reading_sentences import opening_lines
-from ...wording.summary.sections import EXPERIMENT, experiment_lines, heading_for, refusal_lines, sections
+from ...wording.summary.sections import CAUTIONS, MATTERS, RUNS, TO_DO, experiment_lines, refusal_lines, sections
 from ...workbook.book import ALERT_FILL, MARK_FILL, Book
-from ...workbook.chart_effects import weighed_effects
-from ...workbook.chart_names import ShortNames
-from ...workbook.chart_progress import progress_chart
 from ...workbook.page import Page
-from .joint_summary import write_moves, write_together
+from ..advised import advised
+from ..goals_form import write_goals_form
+from .advice_tables import write_expectations, write_settings
+from .effects_chart import write_effects_chart
+from .responses_chart import write_overlay
+from .stages_chart import write_progress
+
+_MOST_ON_ONE_PAGE = 4  # responses
 
 
 def write_summary(book: Book, study: Study) -> None:
-    """Add the sheet: every headline, then each response's sections and chart, then the design."""
+    """Add the sheet."""
     page = Page(book, "Summary", "Summary", f"From {study.cells.source}" if study.cells.source else "")
+    responses, advice = study.without_copies, advised(study)
+    advice = advice if advice and advice.stands else None
+    if len(responses) <= _MOST_ON_ONE_PAGE:
+        page.keep_to_one_page()
     for line in opening_lines(study):
         page.paragraph(line, bg_color=ALERT_FILL)
-    if study.is_joint:
-        write_moves(page, study)
-    for conclusion in study.conclusions:
+    for conclusion in responses:
         page.paragraph(headline(conclusion), bold=True, bg_color=MARK_FILL)
     for line in refusal_lines(study):
         page.paragraph(line, bg_color=ALERT_FILL)
+
+    said = {each: sections(study, each, tabled=advice is not None and each is advice.whose) for each in responses}
+    page.heading(TO_DO)
     if study.is_joint:
-        write_together(page, study)
-    for conclusion in study.conclusions:
-        for heading, lines in sections(study, conclusion).items():
-            page.heading(heading_for(study, conclusion, heading))
-            for line in lines:
-                page.paragraph(line)
-        _chart(page, conclusion)
-        _progress(page, study, conclusion)
-    page.heading(EXPERIMENT)
+        _write_together(page, study, tabled=advice is not None)
+    _write_section(page, said, TO_DO)
+    write_settings(page, study, advice)
+    if advice:
+        write_expectations(page, study, advice)
+    if study.is_joint:
+        write_goals_form(page, study)
+    for heading in (*([] if has_details(study) else [MATTERS]), RUNS, CAUTIONS):
+        page.heading(heading)
+        _write_section(page, said, heading)
+    page.heading("")
+    _write_chart(page, study)
     for line in experiment_lines(study):
-        page.paragraph(line)
+        page.note(line)
     page.finish()
 
 
-def _progress(page: Page, study: Study, conclusion: Conclusion) -> None:
-    stages = stage_results(conclusion)
-    if len(stages) > 1 and conclusion in study.without_copies:
-        page.heading(heading_for(study, conclusion, "Progress"))
-        has_goal = conclusion.options.has_goal or (conclusion.options.alone and not conclusion.may_want_less)
-        chart = progress_chart(page, conclusion.recorded, stages, conclusion.options.goal if has_goal else None)
-        page.charts(chart, across=1, rows=16)
+def has_details(study: Study) -> bool:
+    """Whether each response's findings need a sheet of their own."""
+    return len(study.conclusions) > 1 or study.is_joint
 
 
-def _chart(page: Page, conclusion: Conclusion) -> None:
-    fit, names = conclusion.model.fit, conclusion.recorded.names
-    rows = [row for row in conclusion.effect_rows() if row.verdict]
-    if not rows or not fit.total_ss:
-        return
-    title, unit = f"Effects on {fit.experiment.response}", ""
-    if is_logarithmic(conclusion):
-        title, unit = f"Effects on {conclusion.recorded.response}", ", %"
-        rows = [replace(row, effect=per_cent_change(conclusion, row.effect)) for row in rows]
-    elif conclusion.recorded.is_share:
-        title = f"Effects on the log odds of {conclusion.recorded.response}"
-    if conclusion.runs.correction:
-        title += ", without the suspect runs" if len(conclusion.runs.correction) > 1 else ", without the suspect run"
-    page.charts(weighed_effects(page, title, rows, names, unit), across=1, rows=13, caption=ShortNames(names).key)
+def shows_effects_of(study: Study, conclusion: Conclusion) -> bool:
+    """Whether the Summary's one chart is that of this response's effects."""
+    return not study.is_joint and conclusion is study.without_copies[0] and len(stage_results(conclusion)) < 2
+
+
+def _write_together(page: Page, study: Study, tabled: bool) -> None:
+    compromise, step = study.compromise, study.step
+    first, *others = together_sentences(study, tabled)
+    is_stuck = compromise and compromise.conflict and not (step and (step.add or step.awaited))
+    page.paragraph(first, **({"bg_color": ALERT_FILL} if is_stuck else {}))
+    for line in others:
+        page.paragraph(line)
+
+
+def _write_section(page: Page, said: dict[Conclusion, dict[str, list[str]]], heading: str) -> None:
+    """What holds for every response is said once. Anything else says whose it is."""
+    owners = defaultdict(list)
+    for conclusion, own in said.items():
+        for line in own.get(heading, ()):
+            owners[line].append(conclusion.recorded.response)
+    for line, names in owners.items():
+        page.paragraph(line if len(names) >= len(said) else f"{listed(names)}: {line}")
+
+
+def _write_chart(page: Page, study: Study) -> None:
+    lead = study.without_copies[0]
+    if study.is_joint:
+        if why_not := write_overlay(page, study):
+            write_effects_chart(page, lead)
+            page.note(why_not)
+    elif shows_effects_of(study, lead):
+        write_effects_chart(page, lead)
+    else:
+        write_progress(page, lead)

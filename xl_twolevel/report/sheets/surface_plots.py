@@ -38,9 +38,11 @@ def write_surface_plots(page: Page, conclusion: Conclusion) -> None:
 
     page.heading("Main effects")
     caption = "Each curve is the model's, over the tested range of one factor, with the others half way."
-    page.charts(*main_effect_curves(page, fit, sorted(quantities)) if quantities else [], rows=11, caption=caption)
+    page.charts(
+        *main_effect_curves(page, fit, sorted(quantities)) if quantities else [], across=4, rows=9, caption=caption
+    )
     if categories:
-        page.charts(main_effects(page, fit, sorted(categories)), across=1, rows=11)
+        page.charts(*main_effects(page, fit, sorted(categories)), rows=9)
 
     pairs = [term for term in shown_terms(conclusion) if len(term) == 2][:_MOST_INTERACTIONS]
     curved = [term for term in pairs if set(term) & set(quantities)]

@@ -20,6 +20,7 @@ from .noise_sentences import no_setting_sentence, noise_names, robustness_senten
 from .plot_sentences import hidden_sentence
 from .ranges import range_text, response_text
 
+AS_TABLED = "the factors as in the table below"
 _MOST_SETTINGS, _MOST_LEANINGS = 16, 3
 
 
@@ -31,8 +32,8 @@ def goal_text(conclusion: Conclusion) -> str:
     return f"{response} = {target_text(conclusion.recorded, goal)}"
 
 
-def settings_sentences(conclusion: Conclusion) -> list[str]:
-    """Where to set each factor, and what to expect there."""
+def settings_sentences(conclusion: Conclusion, tabled: bool = False) -> list[str]:
+    """Where to set each factor, and what to expect there; if `tabled`, without what the Summary's tables say."""
     advice = conclusion.settings()
     if isinstance(advice, str):
         return [f"No settings are recommended. {advice}"]
@@ -42,20 +43,22 @@ def settings_sentences(conclusion: Conclusion) -> list[str]:
     if not conclusion.options.alone:
         return [_trade_off(conclusion, advice)]
     if not conclusion.may_want_less:
-        return _for_its_goal(conclusion, advice)
+        return _for_its_goal(conclusion, advice, tabled)
     lowest, name = conclusion.with_goal("min"), conclusion.recorded.response
-    first, *rest = settings_sentences(lowest)
+    first, *rest = settings_sentences(lowest, tabled)
     if len(advice.unset) == len(advice.x):
         return [first, *rest]
-    setting, _, expectation, *_ = _for_its_goal(conclusion, advice)
+    setting, _, expectation, *_ = _for_its_goal(conclusion, advice, tabled=False)
     highest = sentences(f"If more {name} is better after all:", setting, expectation)
     return [f"{name} has no goal, and looks like something to keep small. {first}", *rest, highest]
 
 
-def _for_its_goal(conclusion: Conclusion, advice: Recommendation) -> list[str]:
+def _for_its_goal(conclusion: Conclusion, advice: Recommendation, tabled: bool) -> list[str]:
     names = conclusion.recorded.names
     firm, bets = advice.factors("matters", "robust", "quieter", "centre"), advice.factors("better bet")
     firm_levels, bet_levels = (levels_text(conclusion.recorded, advice.x, some) for some in (firm, bets))
+    if tabled:
+        firm_levels, bet_levels = AS_TABLED, f"{listed([names[factor] for factor in bets], 8)} as shown"
     aim, parts = goal_text(conclusion), []
     if advice.robustness:
         aim += ", held steady against the noise"
@@ -68,7 +71,7 @@ def _for_its_goal(conclusion: Conclusion, advice: Recommendation) -> list[str]:
         parts.append(f"For {aim}, a guess would be to set {bet_levels}.")
     else:
         parts.append("No settings are shown to be better than others.")
-    parts.append(held_sentence(conclusion.recorded))
+    parts.append("" if tabled else held_sentence(conclusion.recorded))
     if hidden := advice.factors("hidden"):
         parts.append(hidden_sentence(conclusion, hidden))
     parts.append(no_setting_sentence(conclusion.recorded))
@@ -76,7 +79,7 @@ def _for_its_goal(conclusion: Conclusion, advice: Recommendation) -> list[str]:
     if (firm or bets) and not conclusion.options.has_goal and not conclusion.may_want_less:
         parts.append("(That takes more to be better; if not, set the goal on the Effects sheet and press Refit.)")
     by_cost = _by_cost(conclusion, advice) if firm or bets else ""
-    expectation, robustness = _expectation(conclusion, advice), robustness_sentence(conclusion, advice)
+    expectation, robustness = _expectation(conclusion, advice, tabled), robustness_sentence(conclusion, advice)
     return [sentences(*parts), by_cost, expectation, robustness, _trade_off(conclusion, advice)]
 
 
@@ -130,7 +133,7 @@ def levels_text(plan: Plan, x: Floats, factors: Sequence[int]) -> str:
     return listed(texts, _MOST_SETTINGS)
 
 
-def _expectation(conclusion: Conclusion, advice: Recommendation) -> str:
+def _expectation(conclusion: Conclusion, advice: Recommendation, tabled: bool) -> str:
     parts = []
     if not advice.reached and advice.robustness:
         parts.append("The average misses the target: no tested settings keep production nearer to it.")
@@ -153,7 +156,8 @@ def _expectation(conclusion: Conclusion, advice: Recommendation) -> str:
     if advice.robustness:
         seen = f"over the tested range of {noise_names(plan)}, production will see {ends}"
         seen += f" in {one_run}" if plan.is_share else ""
-    parts.append(f"Expect about {expected}{blocks}; {seen} ({percent(1 - advice.alpha)} range).")
+    if not tabled or blocks or advice.robustness or plan.is_share:
+        parts.append(f"Expect about {expected}{blocks}; {seen} ({percent(1 - advice.alpha)} range).")
     parts.append(limit_note(conclusion, advice.predicted))
     if conclusion.recorded.blocks_are_plots:
         parts.append("A new whole plot may fall outside that.")

@@ -12,7 +12,7 @@ from ...study import Study
 from ...text import counted, figure, level_text, listed, percent, plural, sentences
 from ..notes.bound_notes import bound_note
 from ..notes.compromise_notes import conflict_text
-from .advice_sentences import held_sentence, levels_text
+from .advice_sentences import AS_TABLED, held_sentence, levels_text
 from .confirmation_sentences import ending_sentence
 from .effect_sentences import signed_change
 from .next_run_sentences import step_sentences
@@ -22,21 +22,21 @@ from .plot_sentences import hidden_sentence
 from .ranges import range_text, response_text
 
 MOVES, TOGETHER = "Which factor moves which response", "What to do"
-_MOST_ROWS = 24
+MOST_MOVES = 24
 
 
-def moves_rows(study: Study) -> tuple[list[str], list[list[str]]]:
-    """A header, and a row for each term that matters to some response, with a column for each response."""
-    conclusions, plan = study.without_copies, _widest_plan(study)
+def _moves_rows(study: Study) -> tuple[list[str], list[list[str]]]:
+    conclusions, plan = study.without_copies, widest_plan(study)
     rows = [
-        [_row_name(plan, term), *(_move(each, term) for each in conclusions)] for term in _terms(study)[:_MOST_ROWS]
+        [_row_name(plan, term), *(move_text(each, term) for each in conclusions)]
+        for term in moving_terms(study)[:MOST_MOVES]
     ]
     return ["Changing this", *(each.recorded.response for each in conclusions)], rows
 
 
 def moves_lines(study: Study) -> list[str]:
-    """The same as a sentence for each row, and its key."""
-    (header, rows), lines = moves_rows(study), []
+    """A sentence for each term that matters to some response, and their key."""
+    (header, rows), lines = _moves_rows(study), []
     for name, *moves in rows:
         moved = [f"{response} {move}" for response, move in zip(header[1:], moves, strict=True) if move]
         lines.append(f"{name}: {', '.join(moved)}.")
@@ -45,7 +45,7 @@ def moves_lines(study: Study) -> list[str]:
 
 def moves_key(study: Study) -> str:
     """How to read the table, and what it leaves out."""
-    conclusions, plan, terms = study.without_copies, _widest_plan(study), _terms(study)
+    conclusions, plan, terms = study.without_copies, widest_plan(study), moving_terms(study)
     named = [each for conclusion in conclusions for each in conclusion.terms.named]
     parts = [
         f"Each figure is the average change in the response{', in the latest design' if plan.is_recentred else ''}."
@@ -58,20 +58,21 @@ def moves_key(study: Study) -> str:
         parts.append("Among labels it is the gap from the lowest to the highest.")
     if any(isinstance(term, Term) and len(term) > 1 and not set(term) & set(plan.categories) for term in terms):
         parts.append("An interaction adds to one factor's figure when the other is high, and takes away when low.")
-    if len(terms) > _MOST_ROWS:
-        parts.append(f"The Effects sheets have {counted(len(terms) - _MOST_ROWS, 'more term')}.")
+    if len(terms) > MOST_MOVES:
+        parts.append(f"The Effects sheets have {counted(len(terms) - MOST_MOVES, 'more term')}.")
     known = {factor for term in terms for factor in term} | hidden_factors(conclusions[0].recorded)
     if idle := [name for factor, name in enumerate(plan.names) if factor not in known]:
         parts.append(f"{listed(idle, 8)} {plural(len(idle), 'is', 'are')} not shown to move any.")
     return sentences(*parts)
 
 
-def _widest_plan(study: Study) -> Plan:
+def widest_plan(study: Study) -> Plan:
     """An outer array adds a factor to its response's plan."""
     return max((each.recorded for each in study.without_copies), key=lambda plan: len(plan.factors))
 
 
-def _terms(study: Study) -> list[ModelTerm]:
+def moving_terms(study: Study) -> list[ModelTerm]:
+    """Those that matter, or may matter, to some response."""
     return sorted(
         {each.term for conclusion in study.without_copies for each in conclusion.terms.named}, key=model_order
     )
@@ -88,7 +89,8 @@ def _row_name(plan: Plan, term: ModelTerm) -> str:
     return f"{factor.name} from {level_text(factor.low)} to {level_text(factor.high)}"
 
 
-def _move(conclusion: Conclusion, term: ModelTerm) -> str:
+def move_text(conclusion: Conclusion, term: ModelTerm) -> str:
+    """`+22 ?`: what a term does to a response; empty if it is not shown to matter."""
     found = next((each for each in conclusion.terms.named if each.term == term), None)
     if found is None:
         return ""
@@ -96,8 +98,8 @@ def _move(conclusion: Conclusion, term: ModelTerm) -> str:
     return f"{signed_change(conclusion, term)} {marks}".strip()
 
 
-def together_sentences(study: Study) -> list[str]:
-    """The one piece of advice on settings that several responses get."""
+def together_sentences(study: Study, tabled: bool = False) -> list[str]:
+    """The one piece of advice on settings that several responses get; if `tabled`, without what the tables say."""
     compromise = study.compromise
     if compromise is None and study.options.has_goal:
         return [
@@ -115,14 +117,20 @@ def together_sentences(study: Study) -> list[str]:
         lines = [conflict_text(compromise.conflict, is_final=step is None or step.add is None)]
     else:
         lines = [
-            _settings(compromise),
-            _expectations(compromise, study.options.alpha),
+            _settings(compromise, tabled),
+            _expectations(compromise, study.options.alpha, tabled),
             _without_goals(study, compromise),
         ]
     if step:
-        within_levels = [] if step.has_failed or (step.is_leaving and not step.tried) else lines
+        within_levels = [] if has_left_the_compromise(study) else lines
         lines = [ending_sentence(step) or path_sentence(step), *within_levels, *step_sentences(step)]
     return list(filter(None, lines))
+
+
+def has_left_the_compromise(study: Study) -> bool:
+    """Whether later runs have beaten it, or discredited it."""
+    step = study.step
+    return step is not None and (step.has_failed or (step.is_leaving and not step.tried))
 
 
 def expected_texts(outcome: Outcome) -> tuple[str, str]:
@@ -133,13 +141,15 @@ def expected_texts(outcome: Outcome) -> tuple[str, str]:
     return response_text(outcome.conclusion, *numbers), range_text(outcome.conclusion, *numbers)
 
 
-def _settings(compromise: Compromise) -> str:
+def _settings(compromise: Compromise, tabled: bool) -> str:
     plan = compromise.surface.plan
     hidden = sorted(compromise.surface.hidden & compromise.free - compromise.surface.noise)
     are_set = [factor for factor in range(len(compromise.x)) if factor not in compromise.free]
     if not are_set:
         return "No settings are shown to meet the goals better than others."
     parts = [f"To best meet the goals, set {levels_text(plan, compromise.x, are_set)}.", held_sentence(plan)]
+    if tabled:
+        parts = [f"To best meet the goals, set {AS_TABLED}."]
     if free := sorted(compromise.free.difference(hidden, compromise.surface.noise)):
         at_a_level = ", at either level" if compromise.surface.centred else ""
         parts.append(f"{listed([plan.names[factor] for factor in free], 8)} can be set by cost{at_a_level}.")
@@ -158,16 +168,16 @@ def _settings(compromise: Compromise) -> str:
     return sentences(*parts)
 
 
-def _expectations(compromise: Compromise, alpha: float) -> str:
+def _expectations(compromise: Compromise, alpha: float, tabled: bool) -> str:
     texts = []
     for outcome in compromise.outcomes:
         value, ends = expected_texts(outcome)
         texts.append(f"{outcome.goal.response} about {value}" + (f" ({ends})" if ends else ""))
-    parts = [f"Expect {listed(texts)}, with {percent(1 - alpha)} ranges for one run."]
+    parts = [] if tabled else [f"Expect {listed(texts)}, with {percent(1 - alpha)} ranges for one run."]
     if compromise.surface.plan.blocks_are_plots:
-        parts.append("A new whole plot may fall outside them.")
+        parts.append("A new whole plot may fall outside the ranges.")
     elif compromise.surface.plan.blocks is not None:
-        parts.append("They are for an average block.")
+        parts.append("The ranges are for an average block.")
     if risky := [each.goal.response for each in compromise.outcomes if each.at_risk]:
         parts.append(f"One run may fall beyond your {plural(len(risky), 'limit')} for {listed(risky)}.")
     parts += [bound_note(each.conclusion, (each.value, *(each.limits or ()))) for each in compromise.outcomes]

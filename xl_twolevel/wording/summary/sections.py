@@ -15,35 +15,47 @@ from .plot_sentences import plot_sentence
 from .reading_sentences import opening_lines, reading_lines
 from .run_sentences import design_sentence, run_sentences
 
-EXPERIMENT = "The experiment"
+EXPERIMENT, MATTERS, RUNS = "The experiment", "What matters", "Bad or missing runs"
+TO_DO, CAUTIONS = "What to do", "Cautions"
 
 
-def sections(study: Study, conclusion: Conclusion) -> dict[str, list[str]]:
-    """The headings that follow one response's headline, and their paragraphs, in reading order."""
+def sections(study: Study, conclusion: Conclusion, tabled: bool = False) -> dict[str, list[str]]:
+    """The headings that follow one response's headline, and their paragraphs, in reading order.
+
+    If `tabled`, the advice leaves its settings and its figures to the Summary sheet's tables.
+    """
     found = {
-        "What to do": _what_to_do(study, conclusion),
-        "What matters": [*effect_sentences(conclusion), *covariate_sentences(conclusion), plot_sentence(conclusion)],
-        "Bad or missing runs": run_sentences(conclusion),
-        "Cautions": caution_sentences(conclusion),
+        TO_DO: _what_to_do(study, conclusion, tabled),
+        MATTERS: [*effect_sentences(conclusion), *covariate_sentences(conclusion), plot_sentence(conclusion)],
+        RUNS: run_sentences(conclusion),
+        CAUTIONS: caution_sentences(conclusion),
     }
     return {heading: kept for heading, lines in found.items() if (kept := list(filter(None, lines)))}
 
 
-def _what_to_do(study: Study, conclusion: Conclusion) -> list[str]:
-    """Once a path has beaten the region, the settings within it are no longer advice."""
+def has_left_its_settings(study: Study, conclusion: Conclusion) -> bool:
+    """Once a path has beaten the region, or confirming runs have failed, its settings are no longer advice."""
+    step = study.step_of(conclusion)
+    if step is None or step.has_failed:
+        return step is not None
+    is_on_its_way = step.is_leaving and step.add in ("ascent", "recentre", None) and not step.tried
+    return is_on_its_way and not conclusion.may_want_less
+
+
+def _what_to_do(study: Study, conclusion: Conclusion, tabled: bool) -> list[str]:
     step, trials = study.step_of(conclusion), trial_sentences(conclusion)
     repeats = repeat_sentences(conclusion, step or study.step)
     if step is None:
-        return [*trials, *settings_sentences(conclusion), *repeats]
+        return [*trials, *settings_sentences(conclusion, tabled), *repeats]
     if not conclusion.options.alone:
         return [*trials, *settings_sentences(conclusion), *repeats, *step_sentences(step)]
     so_far = "" if conclusion.may_want_less else best_so_far_sentence(conclusion, step)
-    if step.is_leaving and step.add in ("ascent", "recentre", None) and not step.tried and not conclusion.may_want_less:
-        return [path_sentence(step), so_far, *step_sentences(step), *repeats, *trials]
     if step.has_failed:
         return [ending_sentence(step), *trials, so_far, *repeats]
+    if has_left_its_settings(study, conclusion):
+        return [path_sentence(step), so_far, *step_sentences(step), *repeats, *trials]
     opening = [ending_sentence(step), *trials, "" if step.ending else path_sentence(step)]
-    return [*opening, *settings_sentences(conclusion), so_far, *repeats, *step_sentences(step)]
+    return [*opening, *settings_sentences(conclusion, tabled), so_far, *repeats, *step_sentences(step)]
 
 
 def heading_for(study: Study, conclusion: Conclusion, heading: str) -> str:

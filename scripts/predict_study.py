@@ -1,0 +1,40 @@
+"""How near the Predict sheet is to TL_PREDICT: `python -m scripts.predict_study SETTINGS SEED`. Needs LibreOffice.
+
+The gap is that of an end of the range, over the width of TL_PREDICT's. For the chance, TL_PREDICT's own ends are typed
+as the limits, so that it should be 95 %; or a little more for a count, whose range errs wide.
+"""
+
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+
+from tests.excel.calc import Book, Calc
+from tests.report.predicting import KINDS, Predict
+
+
+def compared(predict: Predict, book: Book, random: np.random.Generator) -> list[float]:
+    """At one random setting: the error of the prediction, the gap, and the chance."""
+    conclusion, settings = predict.study.without_copies[0], predict.random_settings(random)
+    value, lower, upper = predict.by_formula(conclusion, settings)
+    row = predict.results[conclusion.recorded.response]
+    book.fill("Predict", f"E{row}:F{row}", [[lower, upper]])
+    predict.type(book, settings)
+    ours, low, high, _, _, chance, _ = predict.row(book, conclusion.recorded.response)
+    return [abs(ours - value) / (upper - lower), max(abs(low - lower), abs(high - upper)) / (upper - lower), chance]
+
+
+def main(count: int, seed: int) -> None:
+    print("| Model | Prediction's error | Gap: median / worst, % | Chance: least / most, % |\n|---|---|---|---|")
+    with Calc() as calc, tempfile.TemporaryDirectory() as folder:
+        for kind, make in KINDS.items():
+            predict, random = Predict(*make(), Path(folder) / "report.xlsx"), np.random.default_rng(seed)
+            with calc.open(predict.path, addin=False) as book:
+                error, gap, chance = np.array([compared(predict, book, random) for _ in range(count)]).T
+            gaps = f"{100 * np.median(gap):.0f} / {100 * gap.max():.0f}"
+            print(f"| {kind} | {error.max():.0e} | {gaps} | {100 * chance.min():.0f} / {100 * chance.max():.0f} |")
+
+
+if __name__ == "__main__":
+    main(*map(int, sys.argv[1:]))

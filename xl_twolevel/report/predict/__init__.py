@@ -1,0 +1,1 @@
+"""The Predict sheet: the report's models in plain formulas."""

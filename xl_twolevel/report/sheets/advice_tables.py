@@ -1,0 +1,105 @@
+"""The Summary's tables: the settings with how much each matters, and what to expect against each goal."""
+
+from ...design.terms import Term
+from ...experiment.factor import Factor
+from ...experiment.model_terms import ModelTerm, Square
+from ...study import Study
+from ...tables.table import Table, Value
+from ...text import counted, figure, level_text, listed, percent
+from ...wording.notes.amounts import target_text
+from ...wording.summary.joint_sentences import MOST_MOVES, MOVES, move_text, moves_key, moving_terms, widest_plan
+from ...wording.summary.ranges import range_text, response_text
+from ...workbook.chart_names import chart_labels
+from ...workbook.page import COLUMNS, Page
+from ..advised import Advised, Expected, acceptable, goal_of
+
+_MOST_FACTORS = 16
+_UNSET = {"free": "either: by cost", "hidden": "not known", "noise": "none: it is noise"}
+
+
+def write_settings(page: Page, study: Study, advice: Advised | None) -> None:
+    """A row for each factor, and for each interaction or bend that matters; and a column for each response."""
+    plan, responses, terms = widest_plan(study), study.without_copies, moving_terms(study)[:MOST_MOVES]
+    if not terms and (advice is None or len(advice.unset) == len(advice.x)):
+        return
+    moving = {factor for term in terms for factor in term}
+    ranked = sorted(range(len(plan.factors)), key=lambda f: (f not in moving, advice is None or f in advice.unset))
+    shown = sorted(ranked[: max(_MOST_FACTORS, len(moving))])
+    others = [term for term in terms if len(term) > 1]
+    rows: list[list[Value]] = [
+        [plan.names[f], _setting(plan.factors[f], f, advice), _tested(plan.factors[f])] for f in shown
+    ]
+    rows += [[_row_name(term, plan.names), "", ""] for term in others]
+    moves = [[move_text(each, term) for each in responses] for term in (*map(Term.of, shown), *others)]
+    if advice:
+        rows += [[name, level_text(level), "held"] for name, level in plan.held]
+        moves += [[""] * len(responses)] * len(plan.held)
+
+    page.heading("The settings, and how much each matters" if advice else MOVES)
+    header, spans = ["Factor", "Set to", "Tested"], [1, 2, 2]
+    if not advice:
+        header, spans, rows = ["Factor", "Tested"], [1, 2], [[name, tested] for name, _, tested in rows]
+    room = COLUMNS - sum(spans)
+    for start in range(0, len(responses), room):
+        names = [each.recorded.response for each in responses[start : start + room]]
+        own = [room // len(names)] * len(names)
+        own[-1] += room - sum(own)
+        names = names if len(responses) > 1 else [f"Effect on {names[0]}"]
+        part = [[*row, *move[start : start + room]] for row, move in zip(rows, moves, strict=True)]
+        page.table(Table((*header, *names), part), spans=[*spans, *own], bold=["Set to"])
+    rest = len(plan.factors) - len(shown)
+    page.note(moves_key(study) + (f" The Model sheet has {counted(rest, 'more factor')}." if rest else ""))
+
+
+def _setting(factor: Factor, place: int, advice: Advised | None) -> str:
+    if advice is None or place >= len(advice.x):
+        return ""
+    if place in advice.unset:
+        return _UNSET[advice.unset[place]]
+    return level_text(factor.rounded(advice.x[place])) + (" (a guess)" if place in advice.guesses else "")
+
+
+def _tested(factor: Factor) -> str:
+    if factor.labels:
+        return listed(list(map(level_text, factor.labels)), 4)
+    return f"{level_text(factor.low)} to {level_text(factor.high)}"
+
+
+def _row_name(term: ModelTerm, names: list[str]) -> str:
+    if isinstance(term, Square):
+        return f"{names[term.factor]} away from its middle"
+    return f"Interaction {chart_labels([term], names)[0]}"
+
+
+def write_expectations(page: Page, study: Study, advice: Advised) -> None:
+    """A row for each response that has a goal."""
+    rows = [_expectation(study, each) for each in advice.expected]
+    if rows and len(advice.unset) < len(advice.x):
+        page.heading("What to expect there")
+        header = ("Response", "Goal", "Expect", f"One run ({percent(1 - study.options.alpha)})", "Goal met?")
+        page.table(Table(header, rows), spans=(1, 2, 1, 2, 3), bold=["Expect"])
+
+
+def _expectation(study: Study, found: Expected) -> list[Value]:
+    conclusion, value, limits = found
+    plan, goal = conclusion.recorded, goal_of(study, conclusion)
+    assert goal
+    least, most = acceptable(goal)
+    aim = {"max": "highest", "min": "lowest"}.get(goal.kind) or target_text(plan, goal.target or 0.0)
+    bounds = [f"{word} {target_text(plan, end)}" for word, end in (("≥", least), ("≤", most)) if end is not None]
+    figures = [figure(value, 3), "not known"]
+    if limits:
+        figures = [response_text(conclusion, value, *limits), range_text(conclusion, value, *limits)]
+
+    def is_within(result: float) -> bool:
+        return (least is None or result >= least) and (most is None or result <= most)
+
+    if bounds and not is_within(value):
+        verdict = "No"
+    elif bounds:
+        verdict = "Yes" if all(map(is_within, limits or ())) else "Yes, but one run may miss"
+    elif goal.kind == "target" and limits:
+        verdict = "The target is in the range" if limits[0] <= (goal.target or 0.0) <= limits[1] else "No"
+    else:
+        verdict = "No limit was given"
+    return [plan.response, ", ".join([aim, *bounds]), *figures, verdict]
