@@ -45,7 +45,7 @@ def said(*arguments):
 
 def test_the_opening_table_has_the_true_effects(tmp_path):
     rows = [[cell for cell in row[:9] if cell is not None] for row in used(report(tmp_path)["Summary"])]
-    top = rows.index(["Factor", "Tested", "Yield", "Cost", "Haze"])
+    top = rows.index(["Factor", "Levels", "Yield", "Cost", "Haze"])
     assert rows[top + 1 : top + 6] == [
         ["Temp", "160 to 180", "+16", "+12", "-8"],
         ["Time", "20 to 40", "+10", "-4", "+14"],

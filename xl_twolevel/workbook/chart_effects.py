@@ -35,6 +35,12 @@ def _bars(page: Page, title: str, names: Sequence[str], size_axis: dict[str, Any
     return chart, page.data("Term", names)
 
 
+def _leave_room(chart: Any, names: Sequence[str], top: float, height: float) -> None:
+    """In a chart of half the page's width, a long name would otherwise wrap onto the next."""
+    left = min(0.06 + 0.0115 * max(map(len, names)), 0.72)
+    chart.set_plotarea({"layout": {"x": left, "y": top, "width": 0.96 - left, "height": height}})
+
+
 def _add_bars(
     page: Page, chart: Any, terms: Any, name: str, sizes: list[float | None], colour: str, texts: Sequence[str] = ()
 ) -> None:
@@ -71,7 +77,7 @@ def weighed_effects(
     return chart
 
 
-def pareto(page: Page, title: str, verdicts: Verdicts, names: Sequence[str]) -> Any:
+def pareto(page: Page, title: str, verdicts: Verdicts, names: Sequence[str], *, narrow: bool) -> Any:
     """Bars for the largest effects, coloured by verdict. ME and SME are bars too, in their places in the order."""
     effects, margins = verdicts.effects.testable, _margins(verdicts)
     top = np.argsort(-np.abs(effects.effect), kind="stable")[: _MOST_BARS - len(margins)].tolist()
@@ -83,6 +89,8 @@ def pareto(page: Page, title: str, verdicts: Verdicts, names: Sequence[str]) -> 
     ]
     bars = sorted([*bars, *margins], key=lambda bar: -bar[1])
     chart, terms = _bars(page, title, [label for label, _, _ in bars], axis("", min=0, **_steps(bars[0][1])))
+    if narrow:
+        _leave_room(chart, [label for label, _, _ in bars], top=0.11, height=0.7)
     colours = {"active": BLUE, "possible": SKY, "inactive": _PALE, "no estimate of noise": _PALE}
     for kind, colour in (colours | {"ME": ORANGE, "SME": VERMILION}).items():
         _add_bars(page, chart, terms, kind, [size if own == kind else None for _, size, own in bars], colour)
@@ -90,7 +98,7 @@ def pareto(page: Page, title: str, verdicts: Verdicts, names: Sequence[str]) -> 
 
 
 def _steps(largest: float) -> dict[str, float]:
-    return {"major_unit": round_step(largest / 5)} if largest else {}
+    return {"major_unit": round_step(largest / 4)} if largest else {}
 
 
 def _margins(verdicts: Verdicts) -> list[tuple[str, float, str]]:
@@ -112,21 +120,31 @@ def _points(
     shown = readable(y)
     plain, active = shown[~marked[shown]], shown[marked[shown]]
     add_xy(page, chart, "other", x[plain], y[plain], points=marker(GREY, size=5))
-    terms, labelled = verdicts.effects.testable.terms, _with_room_for_a_label(y, active)
-    for side, position, suffix in ((y[active] >= 0, "left", ""), (y[active] < 0, "right", ", negative")):
-        at = active[side]
-        texts = [chart_labels([terms[j]], names)[0] if j in labelled else "" for j in at]
-        points = marker(BLUE, "square", 7)
-        add_xy(page, chart, name + suffix, x[at], y[at], points=points, labels=texts, position=position)
+    terms, positions = verdicts.effects.testable.terms, _label_positions(y, active)
+    for position in dict.fromkeys(positions.values()):
+        at = [point for point in positions if positions[point] == position]
+        texts = chart_labels([terms[j] for j in at], names) if position else []
+        add_xy(page, chart, name, x[at], y[at], points=marker(BLUE, "square", 7), labels=texts, position=position)
 
 
-def _with_room_for_a_label(y: Floats, marked: Ints) -> list[int]:
-    """The largest of the marked points, but for any whose label would lie on an earlier one's."""
-    labelled: list[int] = []
+def _label_positions(y: Floats, marked: Ints) -> dict[int, str]:
+    """On the side of each point that faces the middle; empty if there is no room, or too many are larger.
+
+    Of points that are about level, the innermost has that side, and the outermost has the free side of the curve.
+    """
+    levels: list[list[int]] = []
     for point in sorted(marked.tolist(), key=lambda point: -abs(y[point])):
-        if all(abs(y[point] - y[other]) >= _LABEL_HEIGHT * np.ptp(y) for other in labelled):
-            labelled.append(point)
-    return labelled[:_MOST_LABELS]
+        near = (each for each in levels if any(abs(y[point] - y[other]) < _LABEL_HEIGHT * np.ptp(y) for other in each))
+        if level := next(near, None):
+            level.append(point)
+        else:
+            levels.append([point])
+    positions = dict.fromkeys(marked.tolist(), "")
+    for level in levels[:_MOST_LABELS]:
+        is_positive = y[level[0]] >= 0
+        positions[level[0]] = "below" if is_positive else "above"
+        positions[level[-1]] = "left" if is_positive else "right"
+    return positions
 
 
 def normal_plot(page: Page, title: str, verdicts: Verdicts, names: Sequence[str], *, gap: bool) -> Any:
@@ -158,6 +176,8 @@ def half_normal_plot(page: Page, title: str, test: Lgb, verdicts: Verdicts, name
         add_xy(page, chart, "LGB line", [0, end], [0, 2 * test.slope * end], line=stroke(GREY))
         add_xy(page, chart, "LGB limit", test.score[along], 2 * test.limit[along], line=stroke(VERMILION, "dash"))
     _points(page, chart, test.score, sizes, test.active, verdicts, names, "LGB active")
+    marked = [place for place, series in enumerate(chart.series) if series["name"] == "LGB active"]
+    chart.set_legend({"position": "bottom", "font": {"size": 9, "color": INK}, "delete_series": marked[1:]})
     return chart
 
 
@@ -168,6 +188,5 @@ def probabilities(page: Page, title: str, posterior: Posterior, names: Sequence[
     chart, terms = _bars(page, title, labels, axis("", min=0, max=1, major_unit=0.5))
     _add_bars(page, chart, terms, "Probability", posterior.probability[top].tolist(), BLUE)
     chart.set_legend({"none": True})
-    left = min(0.06 + 0.0115 * max(map(len, labels)), 0.72)  # or else a long name would wrap onto the next
-    chart.set_plotarea({"layout": {"x": left, "y": 0.18, "width": 0.96 - left, "height": 0.68}})
+    _leave_room(chart, labels, top=0.18, height=0.68)
     return chart

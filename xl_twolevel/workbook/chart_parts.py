@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from xlsxwriter.chart import Chart
+from xlsxwriter.chart_bar import ChartBar
 from xlsxwriter.chart_scatter import ChartScatter
 
 from ..design.arrays import Floats, Ints
@@ -63,7 +65,7 @@ def axis(title: str, **options: Any) -> dict[str, Any]:
     }
 
 
-class _ScatterWithWholeLabels(ChartScatter):  # type: ignore[misc]
+class _WholeLabels(Chart):  # type: ignore[misc]
     """A spreadsheet wraps a point's label at a fifth of the chart's width, onto its neighbours, unless told not to.
 
     XlsxWriter has no option for that. Should it rename these methods, the labels would only wrap again.
@@ -81,9 +83,18 @@ class _ScatterWithWholeLabels(ChartScatter):  # type: ignore[misc]
         super()._xml_empty_tag(tag, [*attributes, *unwrapped])
 
 
+class _Scatter(_WholeLabels, ChartScatter):  # type: ignore[misc]
+    pass
+
+
+class _Bar(_WholeLabels, ChartBar):  # type: ignore[misc]
+    pass
+
+
 def new_chart(book: Book, kind: dict[str, str], title: str, *, legend: bool = False) -> Any:
     """An empty chart in the shared look, with its title as the text for screen readers."""
     chart = book.workbook.add_chart(kind)
+    chart.__class__ = {"scatter": _Scatter, "bar": _Bar}.get(kind["type"], type(chart))
     chart.set_title({"name": chart_text(title), "name_font": {"size": 10, "bold": True, "color": INK}})
     chart.set_legend({"position": "bottom", "font": _SMALL} if legend else {"none": True})
     chart.set_chartarea({"border": {"color": RULE}})
@@ -94,7 +105,6 @@ def new_chart(book: Book, kind: dict[str, str], title: str, *, legend: bool = Fa
 def scatter(page: Page, title: str, x_title: str, y_title: str, *, legend: bool = False) -> Any:
     """Each axis stands at the edge of the plot, so that it hides no points."""
     chart = new_chart(page.book, {"type": "scatter", "subtype": "straight_with_markers"}, title, legend=legend)
-    chart.__class__ = _ScatterWithWholeLabels
     chart.set_x_axis(axis(x_title, crossing="min"))
     chart.set_y_axis(axis(y_title, crossing="min"))
     return chart

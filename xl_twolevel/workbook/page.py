@@ -55,7 +55,9 @@ class Page:
     def paragraph(self, text: str, **style: Any) -> None:
         """Text across the page, in a row tall enough for it."""
         height = _paragraph_height(text, WIDTH * (0.93 if style.get("bold") else 1))
-        self._begin(height + (_KEPT_TOGETHER // 2 * ROW_HEIGHT if self._heading else 0))  # it may only introduce a table
+        self._begin(
+            height + (_KEPT_TOGETHER // 2 * ROW_HEIGHT if self._heading else 0)
+        )  # it may only introduce a table
         self._line(text, height, **style)
 
     def note(self, text: str) -> None:

@@ -27,7 +27,7 @@ def write_profiles(page: Page, equation: Equation, here: Expression, factors: li
     scale = _scale(equation, probes, here) | {"num_format": "0.0#%" if plan.is_share else "General"}
     charts = [_profile(page, equation, here, factor, scale, WIDTH // max(across, 3)) for factor in factors]
     page.heading(equation.name)
-    page.charts(*charts, across=max(across, 3), rows=8)
+    page.charts(*charts, across=max(across, 3), rows=9)
 
 
 def _scale(equation: Equation, probes: Probes, here: Expression) -> dict[str, Any]:
@@ -35,8 +35,10 @@ def _scale(equation: Equation, probes: Probes, here: Expression) -> dict[str, An
     outer = len(fit.experiment.factors) - probes.candidates.shape[1]
     values: Any = fit.rows_at(np.pad(probes.candidates, ((0, 0), (0, outer)))) @ fit.coefficients
     values = fit.experiment.transform.back(values) if fit.experiment.transform else values
-    values = np.append(values, [here.value, *equation.conclusion.sound_values]).clip(recording.least, recording.most)
-    limits = fitted_range(values[np.abs(values) < 1e290]) or fitted_range([values[-1] - 1, values[-1] + 1])
+    values = np.append(values, here.value).clip(recording.least, recording.most)
+    seen = equation.conclusion.sound_values
+    values = values[np.abs(values) < 1e6 * np.abs(seen).max()]  # an inverse scale runs to infinity
+    limits = (fitted_range(values) if len(values) else {}) or fitted_range([seen.min() - 1, seen.max() + 1])
     return limits | {"min": 0} if recording.least == 0 > limits["min"] else limits
 
 

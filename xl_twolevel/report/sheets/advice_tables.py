@@ -36,9 +36,9 @@ def write_settings(page: Page, study: Study, advice: Advised | None) -> None:
         moves += [[""] * len(responses)] * len(plan.held)
 
     page.heading("The settings, and how much each matters" if advice else MOVES)
-    header, spans = ["Factor", "Set to", "Tested"], [1, 2, 2]
+    header, spans = ["Factor", "Set to", "Levels"], [1, 2, 2]
     if not advice:
-        header, spans, rows = ["Factor", "Tested"], [1, 2], [[name, tested] for name, _, tested in rows]
+        header, spans, rows = ["Factor", "Levels"], [1, 2], [[name, tested] for name, _, tested in rows]
     room = COLUMNS - sum(spans)
     for start in range(0, len(responses), room):
         names = [each.recorded.response for each in responses[start : start + room]]

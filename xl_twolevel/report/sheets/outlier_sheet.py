@@ -135,4 +135,4 @@ def _before_and_after(page: Page, conclusion: Conclusion, after: Verdicts, gap: 
     )
     charts = [chart for pair in pairs for chart in pair]
     page.charts(*charts[:2], rows=15)
-    page.charts(*charts[2:], rows=12)
+    page.charts(*charts[2:], rows=13)

@@ -70,7 +70,7 @@ def effect_charts(page: Page, verdicts: Verdicts, names: list[str], alpha: float
     A split plot has no one line of noise, so each stratum gets a normal plot of its own.
     """
     count = len(verdicts.effects.testable.terms)
-    charts = [pareto(page, f"Pareto chart{suffix}", verdicts, names)] if count else []
+    charts = [pareto(page, f"Pareto chart{suffix}", verdicts, names, narrow=bool(suffix))] if count else []
     for part, where in zip(verdicts.strata, ("between whole plots", "within whole plots"), strict=False):
         if len(part.effects.testable.terms) >= FEWEST_EFFECTS:
             charts.append(normal_plot(page, f"Normal plot {where}{suffix}", part, names, gap=False))
