@@ -133,8 +133,10 @@ def _label_positions(y: Floats, marked: Ints) -> dict[int, str]:
     Of points that are about level, the innermost has that side, and the outermost has the free side of the curve.
     """
     levels: list[list[int]] = []
-    for point in sorted(marked.tolist(), key=lambda point: -abs(y[point])):
-        near = (each for each in levels if any(abs(y[point] - y[other]) < _LABEL_HEIGHT * np.ptp(y) for other in each))
+    room, noise = _LABEL_HEIGHT * np.ptp(y), np.delete(y, marked)
+    apart = [point for point in marked.tolist() if not (np.abs(noise - y[point]) < 0.6 * room).any()]
+    for point in sorted(apart, key=lambda point: -abs(y[point])):
+        near = (each for each in levels if any(abs(y[point] - y[other]) < room for other in each))
         if level := next(near, None):
             level.append(point)
         else:

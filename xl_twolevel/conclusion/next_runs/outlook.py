@@ -69,7 +69,7 @@ def best_beyond(aim: Aim, moving: list[int], radius: float) -> Floats:
     reach[moving] = radius
     still = {factor: float(centre[factor]) for factor in range(count) if factor not in moving}
     space = SearchSpace(count, moving, [], still, Region(low, high, reach, 2.0))
-    return most_desirable(values, Ramps(aim.functions), space, break_ties=False)
+    return most_desirable(values, Ramps(aim.functions), space, break_ties=False, climbs=2)  # a rough top will do
 
 
 def _equation(aim: Aim, conclusion: Conclusion, moving: list[int]) -> dict[Part, float]:

@@ -20,7 +20,7 @@ Responses = Callable[[Floats], Floats]  # from points by coded factors to points
 
 _SEED = 1980
 _MOST_LISTED = 4096  # corners
-_WALKERS, _STEPS, _FINISHED, _FEW_FINISHED = 400, 60, 12, 2
+_WALKERS, _STEPS, _FINISHED = 400, 60, 12
 _APART = 0.5  # coded units between the walkers that are finished
 _JUST_INSIDE, _TIE, _SNAP, _DELTA = 1e-7, 1e-8, 1e-6, 1e-6
 _PULL_TO_CENTRE = 1e-4
@@ -54,23 +54,24 @@ class SearchSpace:
         return self.region.holding(self.held).pulled_in(x * reach)
 
 
-def most_desirable(responses: Responses, ramps: Ramps, space: SearchSpace, *, break_ties: bool = True) -> Floats:
+def most_desirable(
+    responses: Responses, ramps: Ramps, space: SearchSpace, *, break_ties: bool = True, climbs: int = _FINISHED
+) -> Floats:
     """The best coded settings; or, if none is acceptable, those at which the worst response is least bad.
 
     Of equally desirable settings it takes those that pass the one-sided goals furthest, and then the most central.
-    Without `break_ties` it does not move along a ridge to do so, and climbs only the likeliest peaks, which is quicker.
+    Without `break_ties` it does not move along a ridge to do so. `climbs` is how many starts are taken to the top.
     """
-    return space.placed(_best_in_cube(lambda x: responses(space.placed(x)), ramps, space, break_ties))
+    return space.placed(_best_in_cube(lambda x: responses(space.placed(x)), ramps, space, break_ties, climbs))
 
 
-def _best_in_cube(responses: Responses, ramps: Ramps, space: SearchSpace, break_ties: bool) -> Floats:
+def _best_in_cube(responses: Responses, ramps: Ramps, space: SearchSpace, break_ties: bool, climbs: int) -> Floats:
     x = _starts(responses, ramps, space)
     if space.sliding or not space.can_list(space.switching):
         x = _walk(responses, ramps, space, x)
     if space.sliding:
         climber = _Climber(responses, ramps, list(space.sliding))
-        starts = _distinct(x)[: _FINISHED if break_ties else _FEW_FINISHED]
-        peaks = _best_of(responses, ramps, np.array([climber.finish(start) for start in starts]))
+        peaks = _best_of(responses, ramps, np.array([climber.finish(start) for start in _distinct(x)[:climbs]]))
         x = np.array([climber.break_tie(peak) for peak in _distinct(peaks)]) if break_ties else peaks
     x = _best_of(responses, ramps, x)
     spare = _to_spare(ramps, ramps.heights(responses(x)), x).round(7)
