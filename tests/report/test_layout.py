@@ -12,6 +12,7 @@ from tests.support import full, sheet
 from xl_twolevel.conclusion.options import Options
 from xl_twolevel.design.terms import Term
 from xl_twolevel.reading.cells import Cells
+from xl_twolevel.reading.own_sheets import is_report
 from xl_twolevel.report.report_workbook import write_report
 from xl_twolevel.workbook.chart_names import chart_labels
 
@@ -103,3 +104,7 @@ def test_overlaid_contours_fill_the_chart_when_a_held_factor_is_at_its_axial_lim
     assert float(next(row[1] for row in summary.iter_rows(values_only=True) if row[0] == "C")) > 1.6
     across = [value for series in summary._charts[0].series for value in values(summary, series.xVal)]
     assert np.ptp(across) > 2
+
+
+def test_no_sheet_of_a_report_is_taken_for_a_table_of_runs(three):
+    assert [each.title for each in three if not is_report(list(each.iter_rows(values_only=True)))] == []

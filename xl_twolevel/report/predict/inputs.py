@@ -12,8 +12,8 @@ from ...stats.model.region import Region, region_of
 from ...study import Study
 from ...tables.table import Table, Value
 from ...text import figure, level_text, listed
-from ...workbook.book import INPUT_FILL, RULE, VERMILION
-from ...workbook.expressions import Block, Expression, Workings, call, constant, operation, write_expression
+from ...workbook.book import INPUT_FILL, RULE, VERMILION, put
+from ...workbook.expressions import Block, Expression, Workings, call, clamped, constant, operation, write_expression
 from ...workbook.page import Page
 from ..advised import advised
 
@@ -74,6 +74,9 @@ def write_inputs(page: Page, work: Workings, study: Study) -> Inputs:
             cure += f", or {VARIES}" if factors[at].noise else " near the tested ones"
         else:
             found, cure = _label(work, factors[at], cell, row, start[at]), "Choose one from the list"
+            if isinstance(factors[at].low, str):  # or else a label such as 1-2 would be entered as a date
+                as_text = {"num_format": "@", "align": "center", "bottom": 1, "bottom_color": RULE}
+                put(page.sheet, row, _SETTING, value, page.book.style(**as_text, bg_color=INPUT_FILL))
         check = call("IF", found.is_valid, call("IF", found.is_outside, "Outside what was tested", ""), cure)
         write_expression(page.sheet, row, _CHECK, check, style)
         typed.append(found)
@@ -165,7 +168,7 @@ def _label(work: Workings, factor: Factor, cell: Expression, row: int, start: fl
 def _is_off_the_ball(work: Workings, region: Region, settings: list[Typed]) -> Expression:
     """Axial runs go far in one factor at a time."""
     shares = [
-        call("MIN", call("ABS", each.number) / float(region.reach[at]), 2) ** region.power
+        clamped(call("ABS", each.number) / float(region.reach[at]), 1e-250 ** (1 / region.power), 2) ** region.power
         for at, each in enumerate(settings)
         if region.stretched[at]
     ]
