@@ -156,10 +156,12 @@ def _remarks(study: Study, inputs: Inputs) -> str:
     responses, plan = study.without_copies, study.reading.plan
     bending = [each.recorded.response for each in responses if each.bends]
     shares = [each.recorded for each in responses if each.recorded.is_share]
+    limited = [each.recorded.response for each in responses if each.recorded.at_limit.any()]
     held = [f"{name} at {level_text(level)}" for name, level in plan.held]
     return sentences(
         "The predictions are those of the report's models. The ranges, and the chance that one run is within the "
         "limits, are approximate.",
+        f"Near its limit of measurement, those for {listed(limited)} are only rough." if limited else "",
         f"They are for the latest design, with {listed(held, 8)}." if held else "",
         "They are for an average block." if any(each.is_blocked for each in responses) else "",
         f"A run has {typical_tested(shares[0]):,.0f} parts." if shares else "",
