@@ -130,7 +130,7 @@ def _points(
 def _label_positions(y: Floats, marked: Ints) -> dict[int, str]:
     """On the side of each point that faces the middle; empty if there is no room, or too many are larger.
 
-    Of points that are about level, the innermost has that side, and the outermost has the free side of the curve.
+    Of points that are about level, the innermost has that side, and the outermost's faces away from zero.
     """
     levels: list[list[int]] = []
     room, noise = _LABEL_HEIGHT * np.ptp(y), np.delete(y, marked)
@@ -144,7 +144,7 @@ def _label_positions(y: Floats, marked: Ints) -> dict[int, str]:
     positions = dict.fromkeys(marked.tolist(), "")
     for level in levels[:_MOST_LABELS]:
         is_positive = y[level[0]] >= 0
-        positions[level[0]] = "below" if is_positive else "above"
+        positions[level[0]] = "above" if is_positive else "below"
         positions[level[-1]] = "left" if is_positive else "right"
     return positions
 

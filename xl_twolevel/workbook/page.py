@@ -47,6 +47,10 @@ class Page:
         """Written with the next block, so that the two stay on one page."""
         self._heading = text
 
+    def new_page(self) -> None:
+        """Print what follows on a page of its own."""
+        self._make_room(_PAGE_HEIGHT)
+
     def keep_to_one_page(self) -> None:
         """Print smaller, if need be, rather than on a second page."""
         self._is_one_page = True

@@ -108,6 +108,7 @@ def _own_units(conclusion: Conclusion, values: Floats) -> Floats:
 def _before_and_after(page: Page, conclusion: Conclusion, after: Verdicts, gap: GapOpinion | None) -> None:
     opinions = conclusion.second_opinions
     names, alpha, before = conclusion.experiment.names, opinions.alpha, opinions.screening.before
+    page.new_page()
     page.heading("The effects before and after the correction")
     by_gap_test = opinions.screening.suspect is None
     if by_gap_test:
