@@ -9,7 +9,7 @@
 
 `open` works on a copy and recalculates it. `book.calls` lists the formulas that reached Python, with their arguments.
 With `addin=False` the workbook opens as it does for someone who has no add-in.
-In tests, use the `calc` fixture of this folder's conftest.py, which starts Calc once.
+In tests, use the `calc` fixture of tests/conftest.py, which starts Calc once.
 
 Only xlwings' COM link is replaced: a module named XLPy hands each call to Python over UNO, where it goes through
 xlwings' own Windows conversions (see pywin32.py). Unlike Excel, Calc gives VBA a 0 for a cell that holds an error

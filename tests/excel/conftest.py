@@ -1,14 +1,7 @@
 import pytest
 
-from tests.excel.calc import Calc
 from tests.excel.computers import Mac, Windows
 from tests.excel.model import Excel
-
-
-@pytest.fixture(scope="session")
-def calc():
-    with Calc() as running:
-        yield running
 
 
 @pytest.fixture

@@ -23,6 +23,11 @@ class ResponseGoal(NamedTuple):
         assert self.target is not None
         return self.target
 
+    @property
+    def acceptable(self) -> tuple[float | None, float | None]:
+        """The least and the most that the user would accept. A maximum's High is only all that is needed."""
+        return None if self.kind == "min" else self.low, None if self.kind == "max" else self.high
+
     @classmethod
     def of(cls, response: str, goal: Goal) -> "ResponseGoal":
         """With no limits."""

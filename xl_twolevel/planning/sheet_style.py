@@ -1,9 +1,9 @@
 """The look that run sheets, the set-up sheet and the templates share: instructions, then a table of runs."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
-from ..tables.table import Table, Value
+from ..tables.table import Table
 from ..text import level_text
 from ..workbook.book import GREY, INPUT_FILL, NAVY, RULE, Book, put
 
@@ -44,32 +44,15 @@ def column_widths(table: Table, responses: Collection[str]) -> list[int]:
     return [min(width, WIDEST_COLUMN) for width in widths]
 
 
-def write_runs(
-    book: Book,
-    sheet: Any,
-    top: int,
-    table: Table,
-    responses: Collection[str],
-    formulas: Mapping[tuple[int, int], str] | None = None,
-) -> None:
-    """The table from column A, with a line between blocks or whole plots, and the responses as shaded cells.
-
-    `formulas` go behind the values at their places, counting the header as row 0.
-    """
-
-    def write(row: int, column: int, value: Value, style: Any) -> None:
-        if formulas and (row, column) in formulas:
-            sheet.write_formula(top + row, column, formulas[row, column], style, value)
-        else:
-            put(sheet, top + row, column, value, style)
-
+def write_runs(book: Book, sheet: Any, top: int, table: Table, responses: Collection[str]) -> None:
+    """The table from column A, with a line between blocks or whole plots, and the responses as shaded cells."""
     blocks = table.column("Block") if "Block" in table.header else [1] * len(table.rows)
     groups = table.column("WholePlot") if "WholePlot" in table.header else blocks
     ends = [group != following for group, following in zip(groups, [*groups[1:], None], strict=True)]
     sheet.set_row_pixels(top, 40)
     for column, (name, width) in enumerate(zip(table.header, column_widths(table, responses), strict=True)):
         sheet.set_column_pixels(column, column, width)
-        write(0, column, name, book.style(**HEADER, align="center"))
+        put(sheet, top, column, name, book.style(**HEADER, align="center"))
         look = {"align": "center", "bottom": 1, "bottom_color": RULE}
         if name in responses:
             look |= {**INPUT, "align": "right", "indent": 1}
@@ -80,4 +63,4 @@ def write_runs(
             look["font_color"] = GREY
         within_block, end_of_block = book.style(**look), book.style(**{**look, "bottom_color": NAVY})
         for row, (values, end) in enumerate(zip(table.rows, ends, strict=True), start=1):
-            write(row, column, values[column], end_of_block if end else within_block)
+            put(sheet, top + row, column, values[column], end_of_block if end else within_block)

@@ -68,10 +68,3 @@ def goal_of(study: Study, conclusion: Conclusion) -> ResponseGoal | None:
     if not options.alone and not options.has_goal:
         return None
     return ResponseGoal.of(plan.response, "min" if conclusion.may_want_less else options.goal).with_limits_of(plan.goal)
-
-
-def acceptable(goal: ResponseGoal | None) -> tuple[float | None, float | None]:
-    """The least and the most that the user would accept. A maximum's High is only all that is needed."""
-    if goal is None:
-        return None, None
-    return None if goal.kind == "min" else goal.low, None if goal.kind == "max" else goal.high

@@ -40,9 +40,9 @@ def write_goals_form(page: Page, study: Study) -> None:
         "would accept and High is all that you need; for min it is the reverse; for a target they are its limits. "
         f"Blanks are taken from the results. {kept_table(study).note}"
     )
-    first = page.table(table, wide=_RESULTS, formats=formats, inputs=dict.fromkeys(HEADER[1:], INPUT_FILL))
+    places = page.table(table, wide=_RESULTS, formats=formats, inputs=dict.fromkeys(HEADER[1:], INPUT_FILL))
     rule = {"validate": "list", "source": ["max", "min", "target"], "show_error": False}
-    page.sheet.data_validation(first, 1, page.table_rows[-1], 1, rule)
+    page.sheet.data_validation(places[0], 1, places[-1], 1, rule)
     put(page.sheet, 0, COLUMNS, GOALS_MARKER)
     write_stored_report(page, kept_table(study).cells, study.options)
 

@@ -71,14 +71,14 @@ def _write_options(page: Page, conclusion: Conclusion, more: Sequence[str]) -> N
         [MORE, ", ".join(more), "terms that have no row above"],
     ]
     table = Table.of_rows(("Option", "Choice", "What to type"), rows)
-    first = page.table(table, wide="What to type", formats={"Choice": "General"}, inputs={"Choice": INPUT_FILL})
+    places = page.table(table, wide="What to type", formats={"Choice": "General"}, inputs={"Choice": INPUT_FILL})
     for row, choices in (
         (0, ["max", "min"]),
         (1, scales),
         (3, ["correct", "keep"]),
     ):
         rule = {"validate": "list", "source": choices, "show_error": False}
-        page.sheet.data_validation(first + row, 1, first + row, 1, rule)
+        page.sheet.data_validation(places[row], 1, places[row], 1, rule)
 
 
 def _write_hidden_table(page: Page, study: Study, conclusion: Conclusion, shown_model: str) -> None:

@@ -42,9 +42,9 @@ def write_roles_form(page: Page, study: Study) -> None:
         return
     kept = kept_table(study)
     page.note(f"If a role is wrong, choose another in its shaded cell and press Refit on the TwoLevel tab. {kept.note}")
-    first = page.table(table, wide=TAKEN, inputs={ROLE: INPUT_FILL})
+    places = page.table(table, wide=TAKEN, inputs={ROLE: INPUT_FILL})
     rule = {"validate": "list", "source": [role.value for role in CHOICES], "show_error": False}
-    page.sheet.data_validation(first, 2, page.table_rows[-1], 2, rule)
+    page.sheet.data_validation(places[0], 2, places[-1], 2, rule)
     put(page.sheet, 0, COLUMNS, ROLES_MARKER)
     write_stored_report(page, kept.cells, study.options)
 

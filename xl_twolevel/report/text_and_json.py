@@ -22,7 +22,7 @@ from ..tables.outlier_tables import outlier_table
 from ..tables.table import Table
 from ..tables.verdict_tables import verdicts_table
 from ..wording.summary.effect_sentences import headline
-from ..wording.summary.joint_sentences import MOVES, TOGETHER, moves_lines, together_sentences
+from ..wording.summary.joint_sentences import MOVES, TO_DO, moves_lines, together_sentences
 from ..wording.summary.reading_sentences import opening_lines, reading_lines
 from ..wording.summary.sections import EXPERIMENT, experiment_lines, refusal_lines, sections
 from .sheets.design_sheet import record
@@ -32,7 +32,7 @@ def report_text(study: Study) -> list[str]:
     """Paragraphs; those under a heading are indented."""
     lines = opening_lines(study)
     if study.is_joint:
-        for heading, paragraphs in ((MOVES, moves_lines(study)), (TOGETHER, together_sentences(study))):
+        for heading, paragraphs in ((MOVES, moves_lines(study)), (TO_DO, together_sentences(study))):
             if paragraphs:
                 lines += [heading, *(f"  {paragraph}" for paragraph in paragraphs), ""]
     for conclusion in study.conclusions:

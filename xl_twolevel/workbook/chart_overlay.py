@@ -14,12 +14,12 @@ from ..stats.model.desirability import DesirabilityFunction
 from ..stats.model.fit import Fit
 from ..stats.model.region import Region
 from ..text import figure, short
-from .book import BLUE, GREY, INK, ORANGE, SKY, VERMILION
+from .book import BLUE, GREEN, GREY, INK, ORANGE, SKY, VERMILION
 from .chart_parts import add_xy, axis, marker, round_step, scatter, stroke
 from .conics import conic_lines
 from .page import Page
 
-_COLOURS = (BLUE, VERMILION, "#009E73", "#CC79A7", ORANGE, SKY, GREY)  # the rest of Okabe and Ito's palette
+_COLOURS = (BLUE, VERMILION, GREEN, "#CC79A7", ORANGE, SKY, GREY)  # the rest of Okabe and Ito's palette
 _DOT = "#D5DAE0"
 _ACROSS, _UP = 41, 11  # dots
 _LABEL_SIZE = np.array([0.1, 0.09])  # the room that a label needs, as shares of the plot

@@ -118,11 +118,6 @@ class Block(Expression):
     cells: list[list[Expression]]
     place: list[str | int]  # as a chart wants it
 
-    def column(self, at: int) -> Expression:
-        """One of its columns."""
-        cells = [row[at] for row in self.cells]
-        return Expression(f"{cells[0].text}:{cells[-1].text}", np.array([cell.value for cell in cells]))
-
     def row(self, at: int) -> Expression:
         """One of its rows."""
         cells = self.cells[at]

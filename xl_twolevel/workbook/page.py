@@ -31,7 +31,6 @@ class Page:
     def __init__(self, book: Book, name: str, title: str, subtitle: str = "") -> None:
         self.book, self.sheet = book, book.add_sheet(name)
         self.row = 0
-        self.table_rows: list[int] = []  # of the latest table, without its headers
         self._filled = 0
         self._is_one_page = False
         self._breaks: list[int] = []
@@ -80,8 +79,8 @@ class Page:
         spans: Sequence[int] = (),
         bold: Sequence[str] = (),
         centred: Sequence[str] = (),
-    ) -> int:
-        """Write a table and return its first data row. Its header is repeated on each further page.
+    ) -> list[int]:
+        """Write a table and return where its rows are. Its header is repeated on each further page.
 
         The column named `wide` takes the spare width, unless `spans` gives each column's. `fills` colours rows, and
         `inputs` colours columns. The columns named in `alike` share a number format.
@@ -96,22 +95,22 @@ class Page:
         is_a_form = bool(inputs) and sum(heights) < _PAGE_HEIGHT / 2  # whose rows must follow each other
         self._begin(sum(heights if is_a_form else heights[:_KEPT_TOGETHER]))
         top = [{**s, "bold": True, "font_color": "#FFFFFF", "bg_color": NAVY} for s in styles]
-        self._table_row(table.header, spans, top)
-        first, self.table_rows = self.row, []
+        self._table_row(table.header, spans, top, heights[0])
+        places = []
         for index, row in enumerate(rows):
             if self._make_room(heights[index + 1]):
-                self._table_row(table.header, spans, top)
+                self._table_row(table.header, spans, top, heights[0])
             fill = fills[index] if fills else None
             cells = []
             for name, style in zip(table.header, styles, strict=True):
                 colour = (inputs or {}).get(name, fill)
                 cells.append({**style, "bottom": 1, "bottom_color": RULE, **({"bg_color": colour} if colour else {})})
-            self.table_rows.append(self.row)
-            self._table_row(row, spans, cells)
+            places.append(self.row)
+            self._table_row(row, spans, cells, heights[index + 1])
         self._advance(_GAP)
         for note in footnotes:
             self.note(note)
-        return first
+        return places
 
     def charts(self, *charts: Any, across: int = 2, rows: int = CHART_ROWS, caption: str = "") -> None:
         """Lay out charts `across` to a line, each `rows` high, with any caption below."""
@@ -172,13 +171,15 @@ class Page:
             self.sheet.merge_range(self.row, column, self.row, column + span - 1, "", style)
         put(self.sheet, self.row, column, value, style)
 
-    def _table_row(self, values: Sequence[Value], spans: Sequence[int], styles: Sequence[dict[str, Any]]) -> None:
+    def _table_row(
+        self, values: Sequence[Value], spans: Sequence[int], styles: Sequence[dict[str, Any]], height: int
+    ) -> None:
         column = 0
         for value, span, style, width in zip(values, spans, styles, _widths(spans), strict=True):
             fit = {"text_wrap": True} if _wraps(value, width) else {"shrink": True}
             self._cell(column, span, value, self.book.style(**style, **fit))
             column += span
-        self._advance(_row_height(values, spans))
+        self._advance(height)
 
 
 def _widths(spans: Sequence[int]) -> list[int]:

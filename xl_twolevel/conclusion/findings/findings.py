@@ -25,6 +25,8 @@ from .chosen_terms import ChosenTerms
 from .effect_sizes import EffectSizes
 from .response_posterior import ResponsePosterior
 
+_FAR = 1e6  # times the largest response: stands for the infinite end of an inverse scale
+
 
 class Expected(NamedTuple):
     """In the response's own units."""
@@ -57,6 +59,12 @@ class Findings:
         """The results of the runs that are neither missing nor bad."""
         y = self.runs.left_out_of(self.recorded).y
         return y[~np.isnan(y)]
+
+    @property
+    def finite_bounds(self) -> tuple[float, float]:
+        """The least and the most that a run can give, for a search that cannot work with infinity."""
+        recording, far = self.posterior.recording, _FAR * (float(np.nanmax(np.abs(self.recorded.y))) or 1)
+        return max(recording.least, -far), min(recording.most, far)
 
     @property
     def shows_something(self) -> bool:

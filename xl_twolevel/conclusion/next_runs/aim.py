@@ -75,8 +75,7 @@ class Aim:
 
     def beyond_limits(self, values: Floats) -> Bools:
         """Points by responses: whether it lies beyond a limit that the user gave."""
-        low = [-np.inf if goal.low is None or goal.kind == "min" else goal.low for goal in self.goals]
-        high = [np.inf if goal.high is None or goal.kind == "max" else goal.high for goal in self.goals]
+        low, high = np.array([goal.acceptable for goal in self.goals], dtype=float).T  # NaN, which nothing passes
         return np.asarray((values < low) | (values > high))
 
     def own_settings(self, conclusion: Conclusion, x: Floats) -> Floats:

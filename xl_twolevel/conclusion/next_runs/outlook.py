@@ -20,8 +20,6 @@ from ..steps import Conclusion
 from .aim import Aim
 from .possible_settings import centre_of, held_levels, room_for
 
-_FAR = 1e6  # times the largest response: stands for the infinite end of an inverse scale
-
 
 def has_squares(conclusion: Conclusion) -> bool:
     """Whether its model says how each factor bends the response."""
@@ -86,8 +84,7 @@ def _equation(aim: Aim, conclusion: Conclusion, moving: list[int]) -> dict[Part,
 
 
 def _possible(conclusion: Conclusion, values: Floats) -> Floats:
-    recording, far = conclusion.posterior.recording, _FAR * (np.nanmax(np.abs(conclusion.recorded.y)) or 1)
-    return np.asarray(values.clip(max(recording.least, -far), min(recording.most, far)))
+    return np.asarray(values.clip(*conclusion.finite_bounds))
 
 
 def expected_along(aim: Aim, conclusion: Conclusion, x: Floats, moving: list[int]) -> tuple[Expected, ...]:

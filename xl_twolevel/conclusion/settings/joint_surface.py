@@ -18,8 +18,6 @@ from .best_settings import labelled_factors, surface_of
 from .expectations import needed_factors
 from .recommendation import Reason
 
-_FAR = 1e6  # times the largest response: stands for the infinite end of an inverse scale
-
 
 class JointSurface:
     """The conclusions must be on one plan, but for the noise factor that an outer array adds to some."""
@@ -46,9 +44,7 @@ class JointSurface:
         coefficients = np.array([[polynomial.get(term, 0.0) for polynomial in polynomials] for term in terms])
         self._equations = polynomial_values(terms, coefficients, len(self.plan.factors))
         self._bulges = np.array([surface_of(each.model, each.bends).bulge for each in conclusions])
-        far = _FAR * np.array([np.nanmax(np.abs(each.recorded.y)) or 1 for each in conclusions])
-        self._least = np.maximum([each.posterior.recording.least for each in conclusions], -far)
-        self._most = np.minimum([each.posterior.recording.most for each in conclusions], far)
+        self._least, self._most = np.array([each.finite_bounds for each in conclusions]).T
 
     @cached_property
     def quieter(self) -> dict[int, float]:

@@ -15,7 +15,7 @@ from ...text import figure, level_text, listed
 from ...workbook.book import INPUT_FILL, RULE, VERMILION, put
 from ...workbook.expressions import Block, Expression, Workings, call, clamped, constant, operation, write_expression
 from ...workbook.page import Page
-from ..advised import advised
+from ..advised import Advised
 
 VARIES, USUAL = "varies", "usual"  # for a noise factor, and for a covariate
 _SETTING, _CHECK = 1, 5  # columns
@@ -45,10 +45,10 @@ class Inputs:
     status: Expression
 
 
-def write_inputs(page: Page, work: Workings, study: Study) -> Inputs:
+def write_inputs(page: Page, work: Workings, study: Study, advice: Advised | None) -> Inputs:
     """The table of settings, which start at the advised ones."""
     factors, fits = study.reading.plan.factors, [each.model.fit for each in study.without_copies]
-    region, start = region_of(fits[0].experiment, fits[0].used), _start(study, factors)
+    region, start = region_of(fits[0].experiment, fits[0].used), _start(advice, factors)
     measured = {
         each.name: each.values(fit.experiment)[fit.used] for fit in fits for each in fit.covariates if not each.is_drift
     }
@@ -59,12 +59,12 @@ def write_inputs(page: Page, work: Workings, study: Study) -> Inputs:
     rows += [[name, USUAL, f"{figure(seen.min())} to {figure(seen.max())}", ""] for name, seen in measured.items()]
     page.heading("Settings")
     table = Table(("Factor", "Setting", "Tested", "Check"), rows)
-    page.table(
+    places = page.table(
         table, spans=(1, 2, 2, 4), inputs={"Setting": INPUT_FILL}, formats={"Setting": "General"}, centred=["Setting"]
     )
 
     typed, style = [], page.book.style(font_color=VERMILION, bold=True, indent=1, bottom=1, bottom_color=RULE)
-    for at, (row, (name, value, *_)) in enumerate(zip(page.table_rows, rows, strict=True)):
+    for at, (row, (name, value, *_)) in enumerate(zip(places, rows, strict=True)):
         cell = Expression(xl_rowcol_to_cell(row, _SETTING), value)
         if at >= len(factors):
             seen = measured[str(name)]
@@ -92,9 +92,8 @@ def write_inputs(page: Page, work: Workings, study: Study) -> Inputs:
     return Inputs(factors, region, settings, covariates, coded, is_ready, status)
 
 
-def _start(study: Study, factors: tuple[Factor, ...]) -> Floats:
+def _start(advice: Advised | None, factors: tuple[Factor, ...]) -> Floats:
     """With no advice, a quantity is half way and any other factor at its first level."""
-    advice = advised(study)
     x = np.array(advice.x[: len(factors)], dtype=float) if advice else np.zeros(len(factors))
     for at, factor in enumerate(factors):
         if not factor.span and x[at] not in factor.codes:

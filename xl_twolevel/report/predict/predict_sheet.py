@@ -14,7 +14,7 @@ from ...text import level_text, listed, percent, sentences
 from ...workbook.book import INPUT_FILL, RULE, VERMILION, Book
 from ...workbook.expressions import Expression, Operand, Workings, call, constant, operation, write_expression
 from ...workbook.page import COLUMNS, Page
-from ..advised import acceptable, advised, goal_of
+from ..advised import Advised, goal_of
 from .equation import OFF_SCALE, Equation
 from .inputs import USUAL, VARIES, Inputs, write_inputs
 from .profiles import write_profiles
@@ -25,26 +25,26 @@ _NOTHING = "–"
 _MOST_CHARTED_FACTORS, _MOST_CHARTED_RESPONSES = 8, 6
 
 
-def write_predict(book: Book, study: Study) -> None:
+def write_predict(book: Book, study: Study, advice: Advised | None) -> None:
     """Add the sheet. Its formulas need no add-in, and refer to no other sheet."""
-    advice, responses = advised(study), study.without_copies
+    responses = study.without_copies
     start = "They start at the advised ones." if advice and advice.stands else ""
     page = Page(book, "Predict", "What if", sentences("Change the shaded settings, and all below follows.", start))
     work = Workings(book, page.sheet, COLUMNS + 1, "Workings: the formulas need these")
-    inputs = write_inputs(page, work, study)
+    inputs = write_inputs(page, work, study, advice)
     status_row = page.row
     page.paragraph("")
     write_expression(page.sheet, status_row, 0, inputs.status, book.style(bold=True, font_color=VERMILION))
 
     goals = [goal_of(study, each) for each in responses]
     rows: list[list[Value]] = [
-        [each.recorded.response, "", "", "", *("" if end is None else end for end in acceptable(goal)), "", ""]
+        [each.recorded.response, "", "", "", *("" if end is None else end for end in _start_limits(goal)), "", ""]
         for each, goal in zip(responses, goals, strict=True)
     ]
     confidence = percent(1 - study.options.alpha)
     header = ("Response", "Prediction", f"{confidence} from", "to", _LEAST, _MOST, "Chance within", "Goal met?")
     page.heading("Predictions, with the range for one run")
-    page.table(
+    places = page.table(
         Table(header, rows),
         wide=header[-1],
         inputs=dict.fromkeys((_LEAST, _MOST), INPUT_FILL),
@@ -53,7 +53,7 @@ def write_predict(book: Book, study: Study) -> None:
     )
 
     probes, profiles = write_probes(work, inputs), []
-    for row, conclusion, goal in zip(page.table_rows, responses, goals, strict=True):
+    for row, conclusion, goal in zip(places, responses, goals, strict=True):
         equation = Equation(work, inputs, conclusion)
         profiles.append((equation, _write_results(page, row, equation, probes, goal)))
     page.note(_remarks(study, inputs))
@@ -75,7 +75,9 @@ def _write_results(page: Page, row: int, equation: Equation, probes: Probes, goa
     ends = [work.cell(f"{equation.name}: end of the range", run.end(side)) for side in (0, 1)] if run.exists else []
     if ends:
         ends = [call("MIN", ends[0], value), call("MAX", ends[1], value)]
-    (least, has_least), (most, has_most) = (_limit(work, row, 4 + at, end) for at, end in enumerate(acceptable(goal)))
+    (least, has_least), (most, has_most) = (
+        _limit(work, row, 4 + at, end) for at, end in enumerate(_start_limits(goal))
+    )
     has_limits = has_least + has_most
     typed = f"{xl_rowcol_to_cell(row, 4)}:{xl_rowcol_to_cell(row, 5)}"
     are_numbers = operation(Expression(f"COUNTA({typed})", has_limits.value), "=", has_limits)
@@ -104,7 +106,7 @@ def _write_results(page: Page, row: int, equation: Equation, probes: Probes, goa
     if not ends:
         write_expression(page.sheet, row, 2, "not known", page.book.style(**look))
     if equation.conclusion.recorded.is_share:
-        for column, end in enumerate(acceptable(goal), 4):
+        for column, end in enumerate(_start_limits(goal), 4):
             write_expression(
                 page.sheet, row, column, "" if end is None else end, page.book.style(**look, bg_color=INPUT_FILL)
             )
@@ -112,6 +114,10 @@ def _write_results(page: Page, row: int, equation: Equation, probes: Probes, goa
     write_expression(page.sheet, row, 6, chance, page.book.style(**look | {"num_format": percent_format}))
     write_expression(page.sheet, row, 7, call("IF", is_ready, verdict, _NOTHING), page.book.style(**ruled, indent=1))
     return value
+
+
+def _start_limits(goal: ResponseGoal | None) -> tuple[float | None, float | None]:
+    return goal.acceptable if goal else (None, None)
 
 
 def _limit(work: Workings, row: int, column: int, start: float | None) -> tuple[Expression, Expression]:

@@ -5,13 +5,20 @@ from ...experiment.factor import Factor
 from ...experiment.model_terms import ModelTerm, Square
 from ...study import Study
 from ...tables.table import Table, Value
-from ...text import counted, figure, level_text, listed, percent
+from ...text import counted, level_text, listed, percent
 from ...wording.notes.amounts import target_text
-from ...wording.summary.joint_sentences import MOST_MOVES, MOVES, move_text, moves_key, moving_terms, widest_plan
-from ...wording.summary.ranges import range_text, response_text
+from ...wording.summary.joint_sentences import (
+    MOST_MOVES,
+    MOVES,
+    expected_texts,
+    move_text,
+    moves_key,
+    moving_terms,
+    widest_plan,
+)
 from ...workbook.chart_names import chart_labels
 from ...workbook.page import COLUMNS, Page
-from ..advised import Advised, Expected, acceptable, goal_of
+from ..advised import Advised, Expected, goal_of
 
 _MOST_FACTORS = 16
 _UNSET = {"free": "either: by cost", "hidden": "not known", "noise": "none: it is noise"}
@@ -84,12 +91,10 @@ def _expectation(study: Study, found: Expected) -> list[Value]:
     conclusion, value, limits = found
     plan, goal = conclusion.recorded, goal_of(study, conclusion)
     assert goal
-    least, most = acceptable(goal)
+    least, most = goal.acceptable
     aim = {"max": "highest", "min": "lowest"}.get(goal.kind) or target_text(plan, goal.target or 0.0)
     bounds = [f"{word} {target_text(plan, end)}" for word, end in (("≥", least), ("≤", most)) if end is not None]
-    figures = [figure(value, 3), "not known"]
-    if limits:
-        figures = [response_text(conclusion, value, *limits), range_text(conclusion, value, *limits)]
+    expected, ends = expected_texts(conclusion, value, limits)
 
     def is_within(result: float) -> bool:
         return (least is None or result >= least) and (most is None or result <= most)
@@ -102,4 +107,4 @@ def _expectation(study: Study, found: Expected) -> list[Value]:
         verdict = "The target is in the range" if limits[0] <= (goal.target or 0.0) <= limits[1] else "No"
     else:
         verdict = "No limit was given"
-    return [plan.response, ", ".join([aim, *bounds]), *figures, verdict]
+    return [plan.response, ", ".join([aim, *bounds]), expected, ends or "not known", verdict]

@@ -7,12 +7,12 @@ from ...conclusion.steps import Conclusion
 from ...study import Study
 from ...text import listed
 from ...wording.summary.effect_sentences import headline
-from ...wording.summary.joint_sentences import together_sentences
+from ...wording.summary.joint_sentences import TO_DO, together_sentences
 from ...wording.summary.reading_sentences import opening_lines
-from ...wording.summary.sections import CAUTIONS, MATTERS, RUNS, TO_DO, experiment_lines, refusal_lines, sections
+from ...wording.summary.sections import CAUTIONS, MATTERS, RUNS, experiment_lines, refusal_lines, sections
 from ...workbook.book import ALERT_FILL, MARK_FILL, Book
 from ...workbook.page import Page
-from ..advised import advised
+from ..advised import Advised
 from ..goals_form import write_goals_form
 from .advice_tables import write_expectations, write_settings
 from .effects_chart import write_effects_chart
@@ -22,10 +22,10 @@ from .stages_chart import write_progress
 _MOST_ON_ONE_PAGE = 4  # responses
 
 
-def write_summary(book: Book, study: Study) -> None:
+def write_summary(book: Book, study: Study, advice: Advised | None) -> None:
     """Add the sheet."""
     page = Page(book, "Summary", "Summary", f"From {study.cells.source}" if study.cells.source else "")
-    responses, advice = study.without_copies, advised(study)
+    responses = study.without_copies
     advice = advice if advice and advice.stands else None
     if len(responses) <= _MOST_ON_ONE_PAGE:
         page.keep_to_one_page()

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ...conclusion.settings.compromise import Compromise, Outcome
+from ...conclusion.settings.compromise import Compromise
 from ...conclusion.steps import Conclusion
 from ...design.terms import Term
 from ...experiment.model_terms import ModelTerm, Square, model_order
@@ -21,25 +21,16 @@ from .path_sentences import path_sentence
 from .plot_sentences import hidden_sentence
 from .ranges import range_text, response_text
 
-MOVES, TOGETHER = "Which factor moves which response", "What to do"
+MOVES, TO_DO = "Which factor moves which response", "What to do"
 MOST_MOVES = 24
-
-
-def _moves_rows(study: Study) -> tuple[list[str], list[list[str]]]:
-    conclusions, plan = study.without_copies, widest_plan(study)
-    rows = [
-        [_row_name(plan, term), *(move_text(each, term) for each in conclusions)]
-        for term in moving_terms(study)[:MOST_MOVES]
-    ]
-    return ["Changing this", *(each.recorded.response for each in conclusions)], rows
 
 
 def moves_lines(study: Study) -> list[str]:
     """A sentence for each term that matters to some response, and their key."""
-    (header, rows), lines = _moves_rows(study), []
-    for name, *moves in rows:
-        moved = [f"{response} {move}" for response, move in zip(header[1:], moves, strict=True) if move]
-        lines.append(f"{name}: {', '.join(moved)}.")
+    plan, lines = widest_plan(study), []
+    for term in moving_terms(study)[:MOST_MOVES]:
+        moved = [f"{each.recorded.response} {move}" for each in study.without_copies if (move := move_text(each, term))]
+        lines.append(f"{_row_name(plan, term)}: {', '.join(moved)}.")
     return [*lines, moves_key(study)] if lines else []
 
 
@@ -133,12 +124,11 @@ def has_left_the_compromise(study: Study) -> bool:
     return step is not None and (step.has_failed or (step.is_leaving and not step.tried))
 
 
-def expected_texts(outcome: Outcome) -> tuple[str, str]:
+def expected_texts(conclusion: Conclusion, value: float, limits: tuple[float, float] | None) -> tuple[str, str]:
     """The prediction and its range, to no more digits than the range allows."""
-    if outcome.limits is None:
-        return figure(outcome.value, 3), ""
-    numbers = (outcome.value, *outcome.limits)
-    return response_text(outcome.conclusion, *numbers), range_text(outcome.conclusion, *numbers)
+    if limits is None:
+        return figure(value, 3), ""
+    return response_text(conclusion, value, *limits), range_text(conclusion, value, *limits)
 
 
 def _settings(compromise: Compromise, tabled: bool) -> str:
@@ -171,7 +161,7 @@ def _settings(compromise: Compromise, tabled: bool) -> str:
 def _expectations(compromise: Compromise, alpha: float, tabled: bool) -> str:
     texts = []
     for outcome in compromise.outcomes:
-        value, ends = expected_texts(outcome)
+        value, ends = expected_texts(outcome.conclusion, outcome.value, outcome.limits)
         texts.append(f"{outcome.goal.response} about {value}" + (f" ({ends})" if ends else ""))
     parts = [] if tabled else [f"Expect {listed(texts)}, with {percent(1 - alpha)} ranges for one run."]
     if compromise.surface.plan.blocks_are_plots:

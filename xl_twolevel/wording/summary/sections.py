@@ -8,7 +8,7 @@ from .caution_sentences import caution_sentences
 from .confirmation_sentences import ending_sentence, trial_sentences
 from .covariate_sentences import covariate_sentences
 from .effect_sentences import effect_sentences, headline
-from .joint_sentences import MOVES, TOGETHER, moves_lines, together_sentences
+from .joint_sentences import MOVES, TO_DO, moves_lines, together_sentences
 from .next_run_sentences import repeat_sentences, step_sentences
 from .path_sentences import best_so_far_sentence, path_sentence
 from .plot_sentences import plot_sentence
@@ -16,7 +16,7 @@ from .reading_sentences import opening_lines, reading_lines
 from .run_sentences import design_sentence, run_sentences
 
 EXPERIMENT, MATTERS, RUNS = "The experiment", "What matters", "Bad or missing runs"
-TO_DO, CAUTIONS = "What to do", "Cautions"
+CAUTIONS = "Cautions"
 
 
 def sections(study: Study, conclusion: Conclusion, tabled: bool = False) -> dict[str, list[str]]:
@@ -86,7 +86,7 @@ def all_sections(study: Study) -> list[tuple[str, list[str]]]:
         parts.append((MOVES, moves_lines(study)))
     parts.append(("Answer", [*map(headline, study.conclusions), *refusal_lines(study)]))
     if study.is_joint:
-        parts.append((TOGETHER, together_sentences(study)))
+        parts.append((TO_DO, together_sentences(study)))
     for conclusion in study.conclusions:
         parts += [
             (heading_for(study, conclusion, heading), lines) for heading, lines in sections(study, conclusion).items()
