@@ -113,7 +113,8 @@ Private Sub NextRuns(ByVal job As TwoLevelJob)
         Set data = ChosenData()
     End If
     kind = Application.InputBox("Which runs? Leave this empty for those that the Summary recommends, " & _
-        "or type axial, faces, ascent, recentre, separate, foldover, repeat or confirm.", "Next Runs", Type:=2)
+        "or type explore, confirm, separate, foldover, repeat, axial, faces, ascent or recentre. " & _
+        "A number sets how many, as in: explore 8", "Next Runs", Type:=2)
     If VarType(kind) = vbBoolean Then Exit Sub
     goal = Application.InputBox("What is the goal? Type max, min, within or a target value. " & _
         "Leave this empty for the goals in the headings, or else max.", "Next Runs", Type:=2)

@@ -666,7 +666,9 @@ class Analysis:
 
     def augment(
         self,
-        kind: Literal["axial", "faces", "ascent", "recentre", "recenter", "separate", "foldover", "repeat", "confirm"],
+        kind: Literal[
+            "explore", "axial", "faces", "ascent", "recentre", "recenter", "separate", "foldover", "repeat", "confirm"
+        ],
         runs: int | None = None,
         goal: Literal["max", "min", "within"] | float | None = None,
         *,
@@ -677,11 +679,11 @@ class Analysis:
         Parameters
         ----------
         kind : str
-            "axial" after curvature ("faces" stays within the levels), "ascent", "recentre" (or "recenter"), "separate",
-            "foldover", "repeat" or "confirm".
+            "explore", "confirm", "separate", "foldover" or "repeat"; or the textbook's "axial" ("faces" stays within
+            the levels), "ascent" or "recentre" (or "recenter").
         runs : int, optional
-            How many runs. By default 4 to separate, 3 to confirm and 5 for ascent; for axial, two a factor and centre
-            runs.
+            How many runs. By default 5 to explore or for ascent, 4 to separate and 3 to confirm; for axial, two a
+            factor and centre runs.
         goal : {"max", "min", "within"} or float, optional
             The highest response, the lowest, any inside the heading's limits, or a target value. By default that in
             the heading, or else "max".

@@ -28,7 +28,7 @@ _FACTOR_HELP = (
     'how many factors, or each as NAME or NAME=LEVELS, such as Supplier=North,East,West or "Temp [step=5]=160,180"; '
     "a name may have the marks [limits=140..210], [values=4|6|8], [step=5] and [hold=170]"
 )
-_KIND_HELP = "axial, faces, ascent, recentre, separate, foldover, repeat or confirm; default: what analyze recommends"
+_KIND_HELP = "explore, confirm, separate, foldover, repeat, axial, faces, ascent or recentre; default: as analyze says"
 _RATE_HELP = "for pass or fail, in place of --sigma: the usual share, such as 0.05; --effect is then its change"
 _PLOT_SIGMA_HELP = "the standard deviation of the error that each reset of the hard factors adds; default: sigma"
 

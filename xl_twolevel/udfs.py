@@ -443,9 +443,9 @@ def TL_FOLDOVER(range: Any, factors: Any = None) -> Table:
 
 @formula(
     range=RANGE,
-    kind='"axial" after curvature ("faces" stays within the levels), "ascent", "recentre", "separate", "foldover", '
-    '"repeat" or "confirm".',
-    runs="How many runs. Default: 4 to separate, 3 to confirm, 5 for ascent; for axial, two a factor and centre runs.",
+    kind='"explore", "confirm", "separate", "foldover" or "repeat"; or the textbook\'s "axial", "faces", "ascent" or '
+    '"recentre".',
+    runs="Default: 5 runs to explore or ascend, 4 to separate, 3 to confirm; for axial, at least two a factor.",
     goal=GOAL,
     response=RESPONSE,
     goals=GOALS,
@@ -453,7 +453,7 @@ def TL_FOLDOVER(range: Any, factors: Any = None) -> Table:
 def TL_AUGMENT(
     range: Any, kind: Any, runs: Any = None, goal: Any = None, response: Any = None, goals: Any = None
 ) -> Table:
-    """The runs to make next, as a new block: to map curvature, go uphill, move on, separate aliases or confirm.
+    """The runs to make next, as a new block: to explore for better settings, separate aliases or confirm.
 
     The Summary says which kind fits. Paste the rows as values under your table, with the Why column, and fill in their
     results. [What to run next](next-runs.md) has the methods.

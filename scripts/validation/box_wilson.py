@@ -11,7 +11,7 @@ from itertools import combinations
 import numpy as np
 from scipy import stats
 
-from scripts.validation.landscapes import LIMIT, Landscape
+from scripts.validation.landscapes import Landscape
 from xl_twolevel.base.arrays import Floats
 from xl_twolevel.design.catalogue import best_fraction
 
@@ -23,7 +23,7 @@ class BoxWilson:
 
     def __init__(self, truth: Landscape, random: np.random.Generator) -> None:
         self.truth, self.random, self.runs = truth, random, 0
-        self.limit = LIMIT if truth.has_limits else np.inf
+        self.least, self.most = truth.box
         self.best: Floats = np.zeros(truth.factors)
         active, corners = list(range(truth.factors)), truth.corners
         while self.runs < _MOST_RUNS:
@@ -41,11 +41,11 @@ class BoxWilson:
     def _around(self, centre: Floats, active: list[int], offsets: Floats) -> Floats:
         x = np.tile(centre, (len(offsets), 1))
         x[:, active] += offsets
-        return x.clip(-self.limit, self.limit)
+        return x.clip(self.least, self.most)
 
     def _stage(self, active: list[int], corners: int) -> tuple[list[int], bool]:
         """One region. Returns the factors to keep, and whether there is another."""
-        centre = self.best.clip(1 - self.limit, self.limit - 1)
+        centre = self.best.clip(self.least + 1, self.most - 1)
         u = np.vstack([best_fraction(len(active), corners).runs(), np.zeros((_CENTRE_RUNS, len(active)))])
         y = self._measured(self._around(centre, active, u))
         slopes, sd = u.T @ y / corners, y[corners:].std(ddof=1)

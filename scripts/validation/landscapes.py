@@ -1,7 +1,8 @@
-"""Processes whose best settings are known, for whole studies. Settings are coded, and the noise's sd is 1."""
+"""Made-up surfaces whose best settings are known, for whole studies. Settings are coded as the first design."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy import optimize
@@ -9,41 +10,95 @@ from scipy import optimize
 from xl_twolevel.base.arrays import Floats
 
 Function = Callable[[Floats], Floats]  # from points by factors to a value for each
-LIMIT = 6.0  # where factors have limits
+_LIMIT, _FAR = 6.0, 12.0  # where factors have limits; and how far a top is sought where they have none
+
+
+class Dial(NamedTuple):
+    """A factor in its own units: the first design's levels, and how far it can go."""
+
+    name: str
+    low: float
+    high: float
+    least: float
+    most: float
+
+
+_FACTORS = [
+    ("Temperature (°C)", 170, 10),
+    ("Time (min)", 75, 5),
+    ("Pressure (bar)", 6, 0.4),
+    ("Speed (rpm)", 1200, 80),
+    ("Feed (g/min)", 32, 2),
+    ("Gap (mm)", 2.4, 0.15),
+    ("Current (A)", 140, 8),
+]
 
 
 @dataclass(frozen=True)
 class Response:
-    """`goal` is max or min; `low` and `high` are its limits, if it is one of several."""
+    """`goal` is max, min or a target; `low` and `high` are its limits, if it is one of several."""
 
     name: str
     truth: Function
-    goal: str = "max"
+    goal: str | float = "max"
     low: float | None = None
     high: float | None = None
+    sigma: float = 1.0
 
 
 @dataclass(frozen=True)
 class Landscape:
     """With the first design that its user will run."""
 
-    factors: int
+    dials: list[Dial]
     mattering: list[int]
     responses: list[Response]
     corners: int
     centre_runs: int
-    has_limits: bool = False
+    has_limits: bool = False  # the user types them
     blunder_chance: float = 0.0  # of each run's being 8 sigma off, and as often lost
+    shift: float = 0.0  # the standard deviation, in sigmas, of what each sitting adds to its results
+    has_one_top: bool = False  # so the best of the whole range counts, and not the nearest top
+
+    @property
+    def factors(self) -> int:
+        """How many there are."""
+        return len(self.dials)
+
+    def natural(self, x: Floats) -> Floats:
+        """From coded settings."""
+        low, high = np.array([(each.low, each.high) for each in self.dials]).T
+        return (low + high) / 2 + x * (high - low) / 2
+
+    def coded(self, settings: Floats) -> Floats:
+        """The reverse."""
+        low, high = np.array([(each.low, each.high) for each in self.dials]).T
+        return (2 * settings - low - high) / (high - low)
+
+    @property
+    def box(self) -> Floats:
+        """The least and the most of each factor, coded."""
+        return self.coded(np.array([(each.least, each.most) for each in self.dials]).T)
+
+    @property
+    def sigmas(self) -> Floats:
+        """Of one run of each response."""
+        return np.array([each.sigma for each in self.responses])
+
+    def values(self, x: Floats) -> Floats:
+        """Points by responses. A factor that is set beyond its limit stays at it."""
+        return np.column_stack([each.truth(x.clip(*self.box)) for each in self.responses])
 
     def merit(self, x: Floats) -> Floats:
-        """Of one response, its value towards the goal; of several, their desirability, which goes on below 0."""
-        values = np.column_stack([each.truth(x) for each in self.responses])
-        return self.merit_of(values)
+        """Of one response, its sigmas towards the goal; of several, their desirability, which goes on below 0."""
+        return self.merit_of(self.values(x))
 
     def merit_of(self, values: Floats) -> Floats:
         """The same from the responses' values."""
         if len(self.responses) == 1:
-            return values[:, 0] * (1 if self.responses[0].goal == "max" else -1)
+            goal, y = self.responses[0].goal, values[:, 0]
+            towards = (y if goal == "max" else -y) if isinstance(goal, str) else -np.abs(y - goal)
+            return towards / self.responses[0].sigma
         low, high = (np.array([getattr(each, end) for each in self.responses]) for end in ("low", "high"))
         shares = (values - low) / (high - low)
         shares = np.minimum(np.where([each.goal == "max" for each in self.responses], shares, 1 - shares), 1)
@@ -51,31 +106,35 @@ class Landscape:
 
     def top(self, also_from: Floats) -> Floats:
         """The best point that can be climbed to from the centre, or from where a study ended."""
-        reach = LIMIT if self.has_limits else 12.0
+        least, most = self.box
 
         def climbed(start: Floats) -> Floats:
-            bounds = [(-reach, reach)] * self.factors
-            start = start.clip(-reach, reach)
+            start = start.clip(least, most)
             for _ in range(3):
-                start = optimize.minimize(lambda x: -self.merit(x[None])[0], start, method="Powell", bounds=bounds).x
+                start = optimize.minimize(
+                    lambda x: -self.merit(x[None])[0], start, method="Powell", bounds=self.box.T
+                ).x
             return start
 
         def sloped(start: Floats) -> Floats:
             for _ in range(600):
                 slope = self.merit(start + 1e-4 * np.eye(self.factors)) - self.merit(start[None])
-                start = (start + 0.05 * slope / (np.linalg.norm(slope) or 1)).clip(-reach, reach)
+                start = (start + 0.05 * slope / (np.linalg.norm(slope) or 1)).clip(least, most - 1e-4)
             return start
 
         starts = [np.zeros(self.factors), also_from]
-        found = [*map(sloped, starts), *([] if self.has_limits else map(climbed, starts))]
+        if self.has_one_top:
+            sample = np.random.default_rng(0).uniform(least, most, (20_000, self.factors))
+            starts.append(sample[self.merit(sample).argmax()])
+        may_leap = self.has_one_top or not self.has_limits
+        found = [*map(sloped, starts), *(map(climbed, starts) if may_leap else [])]
         return max([*found, also_from], key=lambda x: self.merit(x[None])[0])
 
     def shortfall(self, x: Floats) -> float:
         """How far these settings are below the top, in standard deviations of one run's merit there."""
         top = self.top(x)
-        values = np.array([each.truth(top[None])[0] for each in self.responses])
-        noisy = self.merit_of(values + np.random.default_rng(0).normal(size=(4000, len(values))))
-        sd = 1.0 if len(values) == 1 else float(noisy.std())
+        noise = self.sigmas * np.random.default_rng(0).normal(size=(4000, len(self.responses)))
+        sd = 1.0 if len(self.responses) == 1 else float(self.merit_of(self.values(top[None]) + noise).std())
         return float(self.merit(top[None])[0] - self.merit(x[None])[0]) / sd
 
 
@@ -100,7 +159,6 @@ FAMILIES = (
     "hill, from 8 runs in 5 to 7 factors",
     "two responses",
     "three responses",
-    # Nothing was tuned on the rest.
     "lopsided hill",
     "steep bell",
     "hill in four factors",
@@ -139,7 +197,12 @@ def landscape(family: str, random: np.random.Generator) -> Landscape:
         responses = [Response("Scrap", lambda x: 0.6 * height * np.exp(form(x)), "min")]
     elif "responses" in family:
         responses = _several(random, mattering, form, 2 if "two" in family else 3)
-    return Landscape(factors, mattering, responses, corners, centre_runs, "limits" in family, 0.02 * ("bad" in family))
+    reach = _LIMIT if "limits" in family else _FAR
+    dials = [
+        Dial(name, *(round(centre + step * half, 6) for step in (-1, 1, -reach, reach)))
+        for name, centre, half in _FACTORS[:factors]
+    ]
+    return Landscape(dials, mattering, responses, corners, centre_runs, "limits" in family, 0.02 * ("bad" in family))
 
 
 def _several(random: np.random.Generator, mattering: list[int], form: Function, count: int) -> list[Response]:

@@ -117,4 +117,4 @@ def test_confirming_runs_are_judged_at_their_own_values(tmp_path, hardness, agre
     at = rows[0].index(HEADING)
     for row in new:
         row[at : at + 2] = hardness, 22.5 + 0.8 * 72
-    assert ("The confirmation agrees" in summary(rows)) == agrees
+    assert ("ones, agree with the earlier runs" in summary(rows)) == agrees

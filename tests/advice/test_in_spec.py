@@ -127,7 +127,7 @@ def test_a_robust_process_keeps_every_range_and_its_study_is_finished():
 def test_specs_that_are_met_are_confirmed_and_not_climbed_beyond(results, ending):
     rows = table({"Fill [goal=within] [limits=45..]": 50 + 6 * X[:, 0] + 4 * X[:, 1] + noise(1)})
     assert study(Cells(rows), Options()).advice.step.add == "confirm"
-    assert study(Cells(rows), Options().with_goal("max")).advice.step.add == "ascent"
+    assert study(Cells(rows), Options().with_goal("max")).advice.step.add == "explore"
     added = [[2.4, 590, 80, 4, result, "confirm"] for result in results]  # inside the window, if not at the advice
     rows = [[*rows[0], "Why"], *([*row, None] for row in rows[1:]), *added]
     assert study(Cells(rows), Options()).advice.step.ending == ending

@@ -170,15 +170,15 @@ def test_squares_that_the_runs_cannot_fit_are_refused(x, model):
 
 
 @pytest.mark.parametrize(
-    ("truth", "outcome", "step"),
+    ("truth", "leads_away", "step"),
     [
-        (lambda a, b, c: 50 + 7 * a - a**2, "turned", 3),  # the top is at 3.5, and only this factor moves
-        (plane, "still improving", 5),
-        (lambda a, b, c: 50 + 4 * a - 2 * b - 6 * a**2, "no gain", 1),
+        (lambda a, b, c: 50 + 7 * a - a**2, True, 3),  # the top is at 3.5, and only this factor moves
+        (plane, True, 5),
+        (lambda a, b, c: 50 + 4 * a - 2 * b - 6 * a**2, False, 1),
     ],
 )
-def test_the_best_step_of_a_path_is_found(truth, outcome, step):
+def test_the_best_step_of_a_path_is_found(truth, leads_away, step):
     conclusion = read(completed(truth, ascent_runs))
     path = own_step(conclusion).path
-    assert (path.outcome, path.best + 1, len(path.x)) == (outcome, step, 5)
+    assert (path.leads_away, path.best + 1, len(path.x)) == (leads_away, step, 5)
     assert not conclusion.runs.bad and conclusion.shape is None

@@ -25,10 +25,10 @@ from xl_twolevel.design.terms import Term, columns, factor_letters, terms_up_to
 from xl_twolevel.model.anova import anova
 from xl_twolevel.model.canonical import canonical
 from xl_twolevel.model.fit import Dropped, fit
+from xl_twolevel.model.fitted_surface import FittedSurface
 from xl_twolevel.model.optimum import best
 from xl_twolevel.model.polynomial import natural_polynomial
 from xl_twolevel.model.single_goal import SingleGoal
-from xl_twolevel.model.surface import FittedSurface
 
 CCD = composite(3)
 BLOCKS = np.array([0] * 8 + [1] * 6 + [0, 0, 1, 1])

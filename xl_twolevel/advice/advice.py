@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
+import numpy as np
+
 from ..base.errors import Refusal, attempt_with
 from ..data.goals import WITHIN, Limits, ResponseGoal, away_from
 from ..model.surface import Prediction
@@ -52,11 +54,15 @@ class Advice:
 
     @property
     def settings(self) -> AdvisedSettings | None:
-        """None without goals for several responses, if the goals conflict, or if the results never change."""
+        """None without goals for several responses, or if the results never change. In a conflict, the nearest."""
         if self.is_joint:
-            return None if self.compromise is None or self.compromise.conflict else self.compromise
+            return self.compromise
         own = self.whose
-        return None if own is None or not own.model.fit.total_ss or isinstance(own.settings, Refusal) else own.settings
+        return (
+            None
+            if own is None or not np.ptp(own.surface.results) or isinstance(own.settings, Refusal)
+            else own.settings
+        )
 
     @property
     def expected(self) -> dict[Conclusion, Prediction]:

@@ -47,7 +47,6 @@ class Conclusion(Findings):
     options: Options
     goal: Goal
     goal_origin: GoalOrigin
-    assumptions: Assumptions
     experiment: Experiment  # for the classical tests: on the scale that the user named, and with any limits estimated
     as_read: Experiment  # the same, with its blocks, whole plots and counts as the table has them
     scale: ChosenScale
@@ -178,6 +177,7 @@ def conclude(experiment: Experiment, options: Options) -> Conclusion:
         scatter,
         adjustments(posterior, model.fit),
         alpha,
+        assumptions,
         _on_spread(recorded, alpha),
     )
 
@@ -187,7 +187,6 @@ def conclude(experiment: Experiment, options: Options) -> Conclusion:
         options=options,
         goal=options.goal,
         goal_origin="given" if options.has_goal else "default",
-        assumptions=assumptions,
         experiment=plain,
         as_read=as_read.as_plain_counts if experiment.is_share else _as_ordinary(as_read, model),
         scale=scale,

@@ -40,6 +40,8 @@ def stage_results(conclusion: Conclusion) -> list[StageResults]:
         plan = region.runs.left_out_of(region.recorded)
         runs = np.concatenate([plan.runs, *(trial.runs[: len(trial.y)] for trial in plan.trials)])
         y = np.concatenate([plan.y, *(trial.y for trial in plan.trials)])
+        if plan.is_explored:
+            y = np.where(np.isin(runs, [each.row for each in region.explored_surface.blunders]), np.nan, y)
         design = np.isin(runs, [run for stage in plan.stages for run in stage.runs], invert=True)
         stages.append(_results("recentre" if plan.is_recentred else "design", runs[design], y[design]))
         for stage in plan.stages:
@@ -56,6 +58,8 @@ def _results(kind: Kind | Literal["design"], runs: np.ndarray, y: Floats) -> Sta
 
 def sound_results(conclusion: Conclusion) -> Floats:
     """Those of every region, but not those of confirming runs, which must not move what they confirm."""
+    if conclusion.recorded.is_explored:
+        return conclusion.surface.results
     return np.concatenate([region.sound_values for region in regions(conclusion)])
 
 

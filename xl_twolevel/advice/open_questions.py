@@ -10,6 +10,7 @@ from ..base.distributions import t_quantile
 from ..base.errors import Refusal
 from ..classical.missing.completion import complete
 from ..data.experiment import Experiment
+from ..data.goals import WITHIN, ResponseGoal, are_beyond
 from ..data.plan import RunUse
 from ..data.stages import Trial
 from ..design.aliases import alias_chains
@@ -17,6 +18,7 @@ from ..design.foldover import folded, separating_foldover
 from ..model.surface import Prediction
 from .findings.chosen_terms import ChosenTerms, Pair
 from .findings.findings import Findings
+from .findings.whole_study import open_trials
 from .settings.recommendation import Recommendation
 
 Verdict = Literal["agrees", "unclear", "disagrees"]  # unclear: a shift between blocks could explain the gap
@@ -33,10 +35,28 @@ class Confirmation:
     verdict: Verdict
     as_advised: bool  # they were made at the recommended settings
 
+    @property
+    def side(self) -> int:
+        """1 if the runs lie above their range, -1 if below, and 0 if within."""
+        return 0 if self.verdict == "agrees" else 1 if self.mean > self.expected.value else -1
+
+    def falls_short_of(self, goal: ResponseGoal) -> bool:
+        """Runs that do better than was predicted, or as well as was asked, have not failed."""
+        if goal.kind == WITHIN:
+            trial = self.trial
+            return bool(are_beyond(trial.y if trial.duplicates is None else trial.duplicates, goal.acceptable).any())
+        if goal.kind == "max":
+            return self.side < 0 and (goal.high is None or self.mean < goal.high)
+        if goal.kind == "min":
+            return self.side > 0 and (goal.low is None or self.mean > goal.low)
+        assert goal.target is not None
+        return bool(self.side) and abs(self.mean - goal.target) > abs(self.expected.value - goal.target)
+
 
 def confirmations(found: Findings, advice: Recommendation | Refusal, alpha: float) -> tuple[Confirmation, ...]:
     """One for each block of confirming runs, in the order of the table."""
-    return tuple(_checked(found, each, advice, alpha) for each in found.recorded.trials)
+    trials = open_trials(found.recorded) if found.recorded.is_explored else found.recorded.trials
+    return tuple(_checked(found, each, advice, alpha) for each in trials)
 
 
 def _checked(found: Findings, trial: Trial, advice: Recommendation | Refusal, alpha: float) -> Confirmation:
@@ -47,7 +67,9 @@ def _checked(found: Findings, trial: Trial, advice: Recommendation | Refusal, al
     sides = () if trial.censored is None else trial.censored  # with a limit among the results, so is their mean
     if (1 in sides or expected.lower - tolerance <= mean) and (-1 in sides or mean <= expected.upper + tolerance):
         return Confirmation(trial, mean, expected, "agrees", as_advised)
-    verdict: Verdict = "unclear" if _fits_some_block(found, trial, alpha) else "disagrees"
+    verdict: Verdict = (
+        "unclear" if not found.recorded.is_explored and _fits_some_block(found, trial, alpha) else "disagrees"
+    )
     return Confirmation(trial, mean, expected, verdict, as_advised)
 
 

@@ -216,11 +216,31 @@ TWIN_LIKELIER = 5.0  # or this many, for replicates, where the choice rests on t
 
 # What runs must promise to be worth making, in standard deviations of one run (scripts/validation/whole_study.py).
 WORTH_SEPARATING = 0.25  # what the settings lose, on average, by not knowing which alias is real
-WORTH_LEAVING = 1.0  # a path's gain over the best corner
-WORTH_LEAVING_A_BEND = 2.0  # over the best that axial runs would reach, which cost less than a path and a new design
-WORTH_LEAVING_A_MAP = 1.5  # over the best of a quadratic, which needs only confirming
-WORTH_LOOKING_CLOSER = 3.0  # by which confirming runs must fall short, for a narrower design
-WORTH_GOING_ON = 1.5  # the gain of two more steps along a path
+WORTH_EXPLORING, DEARER_EACH_BATCH = 0.42, 1.07  # the first batch's gain; and how much more each later one must promise
+EXPLORING_RUNS = 5  # in a batch
+# A batch's runs lie up to these many half ranges from the best run, in even steps from the first to the last. The near
+# ones still tell something if the far ones go over a cliff.
+FURTHEST_STEP, NEAREST_STEP = 4.0, 1.0
+EXPLORING_REACH, IDLE_REACH = 2.5, 1.0  # of any one factor from the best run; and of an idle one from where it began
+CLIMBING_REACH = 3.0  # the same, for the candidates that follow the surface uphill
+LIKELY_HARM, MUCH_WORSE = 0.2, 3.0  # no run has this chance of being so many sigmas worse than the start
+TRUSTED_REACH = 0.7  # how far the advised settings may lie from the best run, in half ranges
+# A factor leaves its start only for a gain of so many standard errors; or of more, if it is not known to matter.
+SURE_GAIN, SURER_GAIN = 0.6, 1.6
+
+# The Gaussian process of a whole study (scripts/validation/whole_study.py).
+# Each prior is a median, and the standard deviation of the logarithm.
+LENGTH_PRIOR = (7.0, 0.9)  # in half ranges. The rest are in standard deviations of the first design's results
+SIGNAL_PRIOR = (7.0, 0.8)
+NOISE_PRIOR = (0.3, 0.8)
+SHIFT_PRIOR = (0.07, 1.0)  # between sittings; and the noise of a share, beyond a binomial's
+PLOT_PRIOR = (0.15, 1.0)  # between whole plots; and a covariate's slope
+LINEAR_TREND, QUADRATIC_TREND = 0.5, 0.25  # their variances, against the smooth part's
+ODDS_OF_A_BLUNDER = 0.02  # in a run that was added
+EVIDENCE_FOR_A_SCALE = 1.0  # in log likelihood over the recorded scale
+
+# For the paths and the new designs that are asked for by name (scripts/validation/landscapes.py).
+WORTH_LEAVING = 1.0  # a path's gain over the best tested settings, in standard deviations
 # A recentred design is so wide that the response falls away by this much at a level, within so many old half ranges.
 BEND_ACROSS_DESIGN, NARROWEST_DESIGN, WIDEST_DESIGN = 4.0, 0.5, 1.5
 UNSEEN_BEND = 0.15  # a square that no run shows, against the slope: a top is seldom under 1.7 half ranges away

@@ -44,6 +44,7 @@ class Experiment(Plan):
     log_sd: Experiment | None = None  # the response that is their spread
     spread_of: str = ""  # if y is the log of the standard deviation of duplicates: what they measure
     earlier: Experiment | None = None  # the same response in the region that the study left for this one
+    undivided: Experiment | None = None  # if it is recentred: the first design, with every later run added to it
 
     @classmethod
     def of(cls, plan: Plan, y: Floats, response: str = "Y", bounds: tuple[float, float] | None = None) -> Experiment:

@@ -12,6 +12,13 @@ NO_LIMITS = (-math.inf, math.inf)
 _ROUNDING = 1e-7  # coded
 
 
+def step_within(longest: float) -> float:
+    """The largest of 1, 2 or 5 times a power of ten that is no more than this."""
+    longest *= 1 + 1e-9
+    power = 10.0 ** math.floor(math.log10(longest))
+    return max(multiple * power for multiple in (1, 2, 5) if multiple * power <= longest)
+
+
 @dataclass(frozen=True)
 class Factor:
     """Levels are floats when they are quantities, otherwise the text to show.
@@ -83,6 +90,12 @@ class Factor:
         return 10.0**-self._places
 
     @property
+    def with_round_steps(self) -> "Factor":
+        """A quantity that has no dial gets a step of 1, 2 or 5 times a power of ten, with ten or more in its range."""
+        assert self.span
+        return self if self.has_dial else replace(self, step=step_within(abs(self.span[1]) / 5))
+
+    @property
     def _places(self) -> int:
         assert self.span
         return 2 - math.floor(math.log10(abs(2 * self.span[1])) + 1e-9)
@@ -103,6 +116,10 @@ class Factor:
         """The existing setting that is nearest to each of these."""
         below, above = self.around(coded)
         return np.where(coded - below <= above - coded, below, above)
+
+    def nearest_between(self, coded: Floats, low: float, high: float) -> Floats:
+        """The same among the settings from `low` to `high`."""
+        return self.nearest(coded).clip(self.around(np.array(low))[1], self.around(np.array(high))[0])
 
     def existing(self, low: float, high: float, most: int) -> Floats:
         """The settings of its dial between these two. Of a fine step there are `most`, evenly spread."""

@@ -43,7 +43,7 @@ class RunUse(IntEnum):
     AS_SET = 0
     NEAR_CORNER = 1  # it missed its corner so narrowly that it counts as one; `x` is still as it was run
     EXTRA_CORNER = 2  # it was added to a whole design, whose balance it would spoil; only models use it
-    PATH = 3  # it was added as a step of an ascent, however near to the levels it lies
+    PATH = 3  # it was added to lead away from the design, however near to the levels it lies
 
 
 class Stratum(NamedTuple):
@@ -74,6 +74,7 @@ class Plan:
     forbidden: tuple[Combination, ...] = ()
     is_planned: bool = False  # its runs were chosen one by one, so no pattern says that some are mistyped or absent
     is_recentred: bool = False  # the table has earlier designs, in other regions
+    is_explored: bool = False  # exploring runs have taken the study beyond its design
     run_numbers: tuple[int, ...] = ()  # the RunOrder of each data row, if the table has one
     table_rows: tuple[int, ...] = ()  # the row of each on the sheet, if that is known and some runs were added
     known_design: Design | None = field(default=None, repr=False)  # saves recognising it again

@@ -17,6 +17,7 @@ from math import prod
 import numpy as np
 
 from ..base.arrays import Bools, Floats
+from .adjustable import adjustable_factors
 from .factor import Factor
 from .plan import Plan, RunKind
 from .restrictions import Restrictions
@@ -26,6 +27,7 @@ _ROUNDING = 1e-6
 _NEAR_THE_EDGE = 0.99
 _PER_CENT = re.compile(r"%|per ?cent|\bpct\b", re.IGNORECASE)
 _MOST_CONDITIONS = 32
+_FURTHEST_WITHOUT_LIMITS = 5.0  # half ranges from the centre
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +62,25 @@ class Space:
         """
         ends = np.array([_possible_ends(factor, with_room) for factor in plan.restrictions.factors])
         return replace(cls.tested(plan), low=ends[:, 0], high=ends[:, 1], reach=np.ones(len(ends)))
+
+    @classmethod
+    def explorable(cls, plan: Plan) -> Space:
+        """Where exploring runs may go. Where no limit was given, that is only so far from the design."""
+        possible, adjustable = cls.possible(plan, with_room=True), adjustable_factors(plan)
+        least, most = np.array([factor.coded_limits for factor in plan.restrictions.factors]).T
+        low = np.where(np.isinf(least), np.maximum(possible.low, -_FURTHEST_WITHOUT_LIMITS), possible.low)
+        high = np.where(np.isinf(most), np.minimum(possible.high, _FURTHEST_WITHOUT_LIMITS), possible.high)
+        factors = enumerate(plan.restrictions.factors)
+        levels = {at: [*map(own.coded, own.values)] or own.codes for at, own in factors if at not in adjustable}
+        return replace(possible, low=np.minimum(low, -1), high=np.maximum(high, 1), levels=levels)
+
+    @classmethod
+    def explored(cls, plan: Plan, x: Floats) -> Space:
+        """The box that holds the design and these runs, within the factors' limits."""
+        design = cls.tested(plan)
+        least, most = np.array([factor.coded_limits for factor in plan.factors]).T
+        low, high = np.minimum(design.low, x.min(axis=0)), np.maximum(design.high, x.max(axis=0))
+        return replace(design, low=np.maximum(low, least), high=np.minimum(high, most), reach=np.ones(len(low)))
 
     @property
     def stretched(self) -> Bools:

@@ -8,7 +8,7 @@ import numpy as np
 from ..base.arrays import Coded, Floats, Ints
 from .factor import Factor
 
-Kind = Literal["axial", "ascent", "separate", "confirm", "recentre", "repeat"]  # why runs were added
+Kind = Literal["axial", "ascent", "separate", "confirm", "recentre", "repeat", "explore"]  # why runs were added
 
 
 class Stage(NamedTuple):

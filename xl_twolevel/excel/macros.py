@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -109,7 +110,9 @@ def _next_runs(request: Request) -> None:
             options = replace(options.with_goal(own.alone) if own else options, response=name, goals=())
     if arguments.values(goal):
         options = replace(options, **arguments.goal_options(goal), goals=())
-    write_next_runs(cells, request.path, options, kind, can_ask=True)
+    asked = re.fullmatch(r"(.*?)\W*(\d*)", arguments.text(kind, "kind"), re.DOTALL)  # such as "explore 8"
+    assert asked
+    write_next_runs(cells, request.path, options, asked[1], asked[2] or None, can_ask=True)
 
 
 def _template(request: Request) -> None:

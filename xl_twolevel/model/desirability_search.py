@@ -35,20 +35,25 @@ def most_desirable(
     if space.restrictions:
         return _most_desirable_allowed(responses, ramps, space, break_ties, climbs)
     reach = np.where(np.isin(np.arange(len(space.reach)), space.continuous), space.reach, 1)
-    is_a_ball = bool(space.stretched.any())
+    is_a_ball, (middle, half) = bool(space.stretched.any()), _middle_and_half(space)
 
     def placed(x: Floats) -> Floats:
         """From the cube that is searched to the space, which axial runs make larger and rounder."""
-        return space.pulled_in(x * reach) if is_a_ball else x
+        return space.pulled_in(x * reach) if is_a_ball else middle + half * x
 
     return placed(_best_in_cube(Terrain(lambda x: responses(placed(x)), ramps), space, break_ties, climbs))
+
+
+def _middle_and_half(space: Space) -> tuple[Floats, Floats]:
+    """What stretches the cube over the range of each factor that slides."""
+    slides = np.isin(np.arange(len(space.low)), space.continuous)
+    return np.where(slides, (space.low + space.high) / 2, 0), np.where(slides, (space.high - space.low) / 2, 1)
 
 
 def _most_desirable_allowed(responses: Values, ramps: Ramps, space: Space, break_ties: bool, climbs: int) -> Floats:
     """The cube is stretched over the whole range, and the ball is one more wall."""
     rules, space = space.restrictions, _with_few_values_as_levels(space)
-    slides = np.isin(np.arange(len(space.low)), space.continuous)
-    middle, half = np.where(slides, (space.low + space.high) / 2, 0), np.where(slides, (space.high - space.low) / 2, 1)
+    middle, half = _middle_and_half(space)
     unknown = np.array([np.nan if factor.noise else 0.0 for factor in rules.factors])  # production meets any noise
     outermost = max(float(space.radius(space.pulled_in(middle))), 1.0)  # a factor may be held outside the ball
 

@@ -12,15 +12,14 @@ from ..base import tuning
 from ..base.arrays import Floats
 from ..classical.sparsity import log_sum
 from ..data.goals import Goal, Limits
-from ..data.model_terms import squared_factors
 from ..data.plan import Plan
 from ..data.space import Space, noise_conditions
 from .desirability import DesirabilityFunction, Ramps
 from .desirability_search import most_desirable
 from .optimum import Objective
-from .polynomial import Values, evaluator, held
+from .polynomial import Values
 from .single_goal import SingleGoal
-from .surface import Surface
+from .surface import Surface, joint_values
 
 _RANGE_SDS, _PULL_TO_CENTRE, _MARGIN_CLIMBS = 2.0, 0.002, 3
 _SHARPNESS, _OTHER_MARGINS, _AMPLE = 3.0, 0.002, 1e4  # of the soft minimum; the weight of the rest; and their cap
@@ -52,10 +51,10 @@ class RobustGoal:
             if not isinstance(aim, str):
                 error = np.sqrt(((over_noise(x) - aim) ** 2).mean(axis=1) + variance)
                 return np.asarray(error + self.sigma * _from_centre(x, space) * (self.variance is not None))
-            ends = _production_range(over_noise(x), variance)
+            ends = production_range(over_noise(x), variance)
             return -ends[:, 0] if aim == "max" else ends[:, 1]
 
-        reach = 50 * (sum(abs(value) for term, value in surface.polynomial.items() if term) + self.sigma or 1.0)
+        reach = 50 * (surface.span + self.sigma or 1.0)
         return _least(shortfall, reach, surfaces, space, tuning.WORTH_SETTING * self.sigma * isinstance(aim, str))
 
 
@@ -114,7 +113,7 @@ def _least(
         x = most_desirable(lambda points: shortfall(points)[:, None], ramps, space, break_ties=False, **search)
         return x, -float(shortfall(x[None])[0])
 
-    curved = set(space.restrictions.constrained).union(*(squared_factors(each.polynomial) for each in surfaces))
+    curved = set(space.restrictions.constrained).union(*(each.curved_factors for each in surfaces))
     straight = [factor for factor in space.continuous if factor not in curved]
     between = least(space)
     if not straight or not worth:
@@ -151,7 +150,7 @@ class Desirability:
                 self.functions.items(), surfaces, over_noise, strict=True
             ):
                 variance = self.variances[place](x) if place in self.variances else 0.0
-                low, high = np.sort(surface.finite(_production_range(conditions(x), variance)), axis=1).T
+                low, high = np.sort(surface.finite(production_range(conditions(x), variance)), axis=1).T
                 of_low, of_high = (
                     np.inf if limit is None or not function.width(limit) else (end - limit) / function.width(limit)
                     for end, limit in ((low, function.low), (high, function.high))
@@ -163,7 +162,7 @@ class Desirability:
 
 
 def _in_own_units(surfaces: Sequence[Surface], space: Space) -> Values:
-    on_scales = evaluator([each.polynomial for each in surfaces], len(space.low))
+    on_scales = joint_values(surfaces, len(space.low))
 
     def values(x: Floats) -> Floats:
         found = on_scales(x)
@@ -178,9 +177,9 @@ def _over_noise(surface: Surface, space: Space) -> Values:
     """From points to the equation's values under each condition of the noise."""
     noise = surface.experiment.noise_factors
     conditions = (dict(zip(noise, row, strict=True)) for row in noise_conditions(surface.experiment, noise).tolist())
-    return evaluator([held(surface.polynomial, each) for each in conditions], len(space.low))
+    return joint_values([surface.holding(each) for each in conditions], len(space.low))
 
 
-def _production_range(values: Floats, variance: Floats | float) -> Floats:
+def production_range(values: Floats, variance: Floats | float) -> Floats:
     """Points by two: the mean less and plus two standard deviations of what production would see."""
     return values.mean(axis=1)[:, None] + np.outer(_RANGE_SDS * np.sqrt(values.var(axis=1) + variance), [-1, 1])

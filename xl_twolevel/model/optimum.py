@@ -12,7 +12,7 @@ from ..data.restrictions import Restrictions
 from ..data.space import Space
 from ..design.terms import Term
 from .polynomial import held
-from .surface import Surface
+from .surface import PolynomialSurface, Surface
 
 
 class Objective(Protocol):
@@ -67,8 +67,8 @@ def _best(objective: Objective, surfaces: Sequence[Surface], space: Space) -> Op
     noise = {factor for each in surfaces for factor in each.experiment.noise_factors}
     centred = {factor: 0.0 for each in surfaces if each.bend for factor in each.bend.factors}
     fixed = {factor for factor, setting in space.held.items() if setting}
-    straight = [each.with_polynomial(held(each.polynomial, space.held)) for each in surfaces]
-    used = {factor for each in straight for part in each.polynomial for factor in part} - noise
+    straight = [each.holding(space.held) for each in surfaces]
+    used = {factor for each in straight for factor in each.factors} - noise
     free = frozenset(range(len(space.low))) - used - fixed
     space = space.varying(used.union(space.restrictions.constrained) - noise)
 
@@ -89,6 +89,7 @@ def _best(objective: Objective, surfaces: Sequence[Surface], space: Space) -> Op
 
 
 def _at_centre(surface: Surface, centre: dict[int, float], bulge: float) -> Surface:
+    assert isinstance(surface, PolynomialSurface)  # no other has a bend
     polynomial = held(surface.polynomial, centre)
     polynomial[Term()] += bulge
     return surface.with_polynomial(polynomial)

@@ -40,9 +40,9 @@ from ..design.yates import standard_order
 from .anova import Anova, anova, passing_f_tests
 from .covariates import Covariate, covariate_columns, covariates_of
 from .fit import Fit, can_fit, fit
+from .fitted_surface import FittedSurface
 from .means import Means, means
 from .residual_checks import studentized
-from .surface import FittedSurface
 
 _MANY_EFFECTS = 127  # beyond this, the 5 % that pass ME by chance would swamp a model
 _LONGEST_WITH_PARENTS = 6

@@ -22,7 +22,7 @@ from ..design.yates import yates
 from .desirability import DesirabilityFunction, Ramps
 from .desirability_search import most_desirable
 from .polynomial import Polynomial, evaluator, held, value_of
-from .surface import Surface
+from .surface import PolynomialSurface, Surface
 
 _MOST_LINKED, _MOST_LABELLED = 20, 12
 
@@ -36,6 +36,7 @@ class SingleGoal:
     def search(self, surfaces: Sequence[Surface], space: Space) -> tuple[Floats, float]:
         """The merit is on the surface's scale."""
         (surface,) = surfaces
+        assert isinstance(surface, PolynomialSurface)
         aim = surface.goal_on_scale(self.goal)
         if not isinstance(aim, str) and space.restrictions:
             return _nearest_allowed(surface.polynomial, aim, space)

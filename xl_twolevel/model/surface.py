@@ -3,29 +3,24 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import compress
-from typing import Any, NamedTuple, Self
+from typing import NamedTuple
 
 import numpy as np
 
 from ..base.arrays import Floats
-from ..base.distributions import variance_ratios
 from ..base.errors import TwoLevelError
 from ..data.experiment import Experiment
 from ..data.goals import Goal
-from ..data.model_terms import Bend
+from ..data.model_terms import Bend, squared_factors
 from ..data.recording import Recording
-from ..data.space import under_noise
+from ..data.space import Space, under_noise
 from .draws import Draws
-from .families.binomial import binomial_weights
-from .families.family import MeanEstimate
-from .fit import Fit
-from .plot_errors import UnscaledVariances
-from .polynomial import Polynomial, value_of
-from .scales import Scale
+from .polynomial import Polynomial, Values, evaluator, held, value_of
 
 _FAR = 1e6  # times the largest result: stands for the infinite end of an inverse scale
 _AT_LEVEL = 1e-9
@@ -62,21 +57,39 @@ class Forecast(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Surface:
-    """An equation, with the scale that it is on and the bounds of the response.
+class Surface(ABC):
+    """A function of the settings, with the scale that it is on and the bounds of the response.
 
     Settings are coded, one point a row. A factor that is NaN may be at either level, and a noise factor then meets all.
     """
 
     experiment: Experiment  # on that scale
-    polynomial: Polynomial
     recording: Recording
-    bend: Bend | None = None  # if the response is known to bend
-    bulge: float = 0.0  # how far the centre then lies above the polynomial
+    bend: Bend | None = None  # if centre points show a bend that belongs to no one factor
+    bulge: float = 0.0  # how far the centre then lies above the corners' plane
 
+    @abstractmethod
     def on_scale(self, x: Floats, measured: Floats | None = None) -> Floats:
-        """The equation's value. `measured` has the covariates' values, for a surface that has any."""
-        return value_of(self.polynomial, x) + (self.bulge * self.bend.column(x) if self.bend else 0.0)
+        """The function's value. `measured` has the covariates' values, for a surface that has any."""
+
+    @abstractmethod
+    def holding(self, levels: Mapping[int, float]) -> Surface:
+        """For a search: without any bend, and with these factors held at coded levels."""
+
+    @property
+    @abstractmethod
+    def factors(self) -> frozenset[int]:
+        """Those on which it depends."""
+
+    @property
+    @abstractmethod
+    def curved_factors(self) -> frozenset[int]:
+        """Those in which it is no straight line."""
+
+    @property
+    @abstractmethod
+    def span(self) -> float:
+        """Roughly how far it rises and falls where it was tested, on its scale."""
 
     def value(self, x: Floats, measured: Floats | None = None) -> Floats:
         """In the response's own units and bounds."""
@@ -89,9 +102,9 @@ class Surface:
         """From the equation's values to the response's, for a search that cannot work with infinity."""
         return np.minimum(np.maximum(self._back(on_scale), self._finite_bounds[0]), self._finite_bounds[1])
 
-    def with_polynomial(self, polynomial: Polynomial) -> Surface:
+    def with_polynomial(self, polynomial: Polynomial) -> PolynomialSurface:
         """Another equation for the same response, without a bend."""
-        return Surface(experiment=self.experiment, polynomial=polynomial, recording=self.recording)
+        return PolynomialSurface(experiment=self.experiment, polynomial=polynomial, recording=self.recording)
 
     def allows(self, goal: Goal) -> bool:
         """Whether a target lies on the scale."""
@@ -135,22 +148,69 @@ class Surface:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class FittedSurface(Surface):
-    """A fitted model that is taken to be right, and so has the textbook's ranges."""
+class PolynomialSurface(Surface):
+    """An equation in the coded settings."""
 
-    fit: Fit
-    alpha: float
-    follows_centre_points = True  # at the centre itself, an offset that may be noise is part of the fitted value
-
-    @classmethod
-    def of(cls, fit: Fit, recording: Recording, bends: bool, alpha: float, **more: Any) -> Self:
-        """`bends` if the centre points' offset is real, and so is spread over the region."""
-        bend = fit.spec.bend if bends else None
-        shape: dict[str, Any] = {"polynomial": fit.polynomial, "bend": bend, "bulge": fit.bulge if bend else 0.0}
-        return cls(experiment=fit.experiment, recording=recording, fit=fit, alpha=alpha, **shape, **more)
+    polynomial: Polynomial
 
     def on_scale(self, x: Floats, measured: Floats | None = None) -> Floats:
-        return self._rows(x, measured) @ self.fit.coefficients
+        return value_of(self.polynomial, x) + (self.bulge * self.bend.column(x) if self.bend else 0.0)
+
+    def holding(self, levels: Mapping[int, float]) -> PolynomialSurface:
+        return self.with_polynomial(held(self.polynomial, levels))
+
+    @property
+    def factors(self) -> frozenset[int]:
+        return frozenset(factor for part in self.polynomial for factor in part)
+
+    @property
+    def curved_factors(self) -> frozenset[int]:
+        return frozenset(squared_factors(self.polynomial))
+
+    @property
+    def span(self) -> float:
+        return sum(abs(value) for part, value in self.polynomial.items() if part)
+
+
+def joint_values(surfaces: Sequence[Surface], factors: int) -> Values:
+    """From points to each surface's values on its scale, as quickly as a search needs. None of them has a bend."""
+    polynomials = [each.polynomial for each in surfaces if isinstance(each, PolynomialSurface)]
+    if len(polynomials) == len(surfaces):
+        return evaluator(polynomials, factors)
+    return lambda x: np.column_stack([each.on_scale(x) for each in surfaces])
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class EstimatedSurface(Surface):
+    """One that was estimated from runs, and so has ranges and draws."""
+
+    alpha: float
+
+    @property
+    @abstractmethod
+    def space(self) -> Space:
+        """What the runs cover."""
+
+    @property
+    @abstractmethod
+    def results(self) -> Floats:
+        """Of the runs that were fitted, in the response's own units."""
+
+    @abstractmethod
+    def sample(self, count: int, random: np.random.Generator) -> Draws:
+        """From the posterior."""
+
+    @abstractmethod
+    def equation(self, variance: float) -> Draws:
+        """The estimates as a single draw. `variance` is a run's, if the runs leave none."""
+
+    @abstractmethod
+    def _ends(self, x: Floats, runs: float, measured: Floats | None, parts: float | None) -> Floats:
+        """Lower and upper by points, in the response's own units."""
+
+    @abstractmethod
+    def _observed(self, results: Floats, runs: float, random: np.random.Generator) -> Floats:
+        """Drawn results as they would be recorded, with a binomial's own noise if the draws lack it."""
 
     def interval(
         self, x: Floats, runs: float = 1, measured: Floats | None = None, parts: float | None = None
@@ -176,7 +236,7 @@ class FittedSurface(Surface):
         runs, means = self.interval(x, 1, measured), self.interval(x, math.inf, measured)
         shares = self.bend.column(x) if self.bend else np.zeros(len(x))
         part_way = ((shares > _AT_LEVEL) & (shares < 1 - _AT_LEVEL)).tolist()
-        outside = [self.fit.space.beyond(row) for row in np.nan_to_num(x)]
+        outside = [self.space.beyond(row) for row in np.nan_to_num(x)]
         unseen: list[tuple[str, ...]] = [()] * len(x)
         if measured is not None and self.experiment.measured is not None:
             seen = self.experiment.measured[~self.experiment.missing]
@@ -200,80 +260,8 @@ class FittedSurface(Surface):
         parts = self.experiment.typical_tested if self.experiment.is_share else None
         variance = drawn.shared_variance[:, None] + drawn.own_variance(x, z, parts) / runs
         results = drawn.response_at(z + np.sqrt(variance) * random.normal(size=z.shape))
-        return self._bounded(self.fit.family.observed(results, runs, random) if self._draws_lack_counting else results)
-
-    def sample(self, count: int, random: np.random.Generator) -> Draws:
-        """Under the flat prior, for which the posterior's ranges are those of `interval`."""
-        fit, split = self.fit, self.fit.split
-        if not fit.has_error:
-            raise TwoLevelError("This model leaves no estimate of the noise. Name fewer terms.")
-        estimate, df = (split.within.variance, split.within.error_df) if split else (fit.variance or 0, fit.error_df)
-        variance = estimate * variance_ratios(df, count, random)
-        plot_variance = np.zeros(count)
-        errors = np.sqrt(variance[:, None] / fit.weights) * random.normal(size=(count, len(fit.y)))
-        if split:
-            between = split.between.variance * variance_ratios(split.between.error_df, count, random)
-            plot_variance = np.maximum(between - variance, 0) / split.plot_size
-            of_plots = np.sqrt(plot_variance)[:, None] * random.normal(size=(count, split.plots.max() + 1))
-            errors += of_plots[:, split.plots]
-        shifts = split.estimator @ errors.T if split else fit.solver.coefficients(errors.T)
-        return self._as_draws(fit.coefficients + shifts.T, variance, plot_variance)
+        return self._bounded(self._observed(results, runs, random))
 
     def cautious_sample(self, count: int, random: np.random.Generator) -> Draws:
         """The same, for promises about production."""
         return self.sample(count, random)
-
-    def equation(self, variance: float) -> Draws:
-        """The fitted coefficients and variances, as a single draw. `variance` is a run's, if the fit leaves none."""
-        fit, plot_variance = self.fit, 0.0
-        if fit.has_error and fit.split:
-            variance, plot_variance = fit.split.within.variance, fit.split.plot_variance
-        elif fit.has_error:
-            variance = fit.variance or 0.0
-        if self.experiment.is_share and not fit.is_binomial:  # production adds the binomial's own
-            variance = max(variance - float(np.mean(1 / binomial_weights(fit.y, self.experiment.typical_tested))), 0.0)
-        return self._as_draws(fit.coefficients[None], np.array([variance]), np.array([plot_variance]))
-
-    @cached_property
-    def lowest_result(self) -> float:
-        """Among the runs that were fitted, in the response's own units."""
-        return float(np.nanmin(self.experiment.as_recorded.y[self.fit.used]))
-
-    def _rows(self, x: Floats, measured: Floats | None) -> Floats:
-        bend = self.fit.spec.bend
-        shares = bend.column(x) if bend else np.zeros(len(x))
-        return self.fit.spec.rows(
-            x, measured, shares if self.bend else (shares == 1) * float(self.follows_centre_points)
-        )
-
-    def _ends(self, x: Floats, runs: float, measured: Floats | None, parts: float | None) -> Floats:
-        """Lower and upper by points, in the response's own units."""
-        fit, rows = self.fit, self._rows(x, measured)
-        values, unscaled = rows @ fit.coefficients, fit.unscaled_variances(rows)
-        if math.isfinite(runs):
-            estimate = MeanEstimate(values, unscaled.runs, fit.variance or 1.0, fit.error_df)
-            if fit.working and (ends := fit.family.run_limits(estimate, self.alpha, runs, parts)) is not None:
-                return ends
-            unscaled = UnscaledVariances(unscaled.runs + 1 / runs, unscaled.plots + (fit.split is not None))
-        margin = fit.margin(unscaled, self.alpha)
-        return np.sort(self._back(np.array([values - margin, values + margin])), axis=0)
-
-    @property
-    def _draws_lack_counting(self) -> bool:
-        """Whether a binomial's own noise is still to be added. Least squares has it in the residual."""
-        return self.fit.working is not None
-
-    def _as_draws(self, coefficients: Floats, variance: Floats, plot_variance: Floats) -> Draws:
-        fit, transform = self.fit, self.experiment.transform
-        sign = -1.0 if transform and transform.power < 0 else 1.0
-        return Draws(
-            rows=lambda x: self._rows(x, None),
-            coefficients=sign * coefficients,
-            scales=[Scale(transform, 1.0, 0.0, sign, np.zeros(0), 0.0, np.zeros(0))],
-            scale_places=np.zeros(len(variance), int),
-            run_variance=variance * (not fit.is_binomial),
-            shared_variance=plot_variance,
-            covariate_variance=(coefficients[:, fit.spec.places_of(fit.spec.covariates)] ** 2).sum(axis=1),
-            dispersion_effects=np.zeros((len(variance), len(self.experiment.factors))),
-            overdispersion=variance if fit.is_binomial else None,
-        )

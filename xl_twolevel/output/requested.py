@@ -52,8 +52,7 @@ def requested_prediction(experiment: Experiment, settings: Any, model: Any, read
         named = requested_model(experiment, model)
         return prediction_table(named.textbook_surface(), points, named.fit.factors, model_basis(named))
     conclusion = conclude(experiment, Options())
-    needed = {factor for each in conclusion.terms.with_verdict("clear") for factor in each.term}
-    return prediction_table(conclusion.surface, points, needed, prediction_basis(conclusion))
+    return prediction_table(conclusion.surface, points, conclusion.clear_factors, prediction_basis(conclusion))
 
 
 def _column_names(reading: Reading) -> list[str]:
@@ -117,12 +116,13 @@ def requested_capability(cells: Cells, options: Options, settings: Any, goals: A
     advice, plan = result.advice, specs.plan
     responses = [(each, advice.limits_of(each)) for each in result.with_own_results]
     if not arguments.values(settings):
-        if (advised := advice.settings or advice.compromise) is None:
+        if (advised := advice.settings) is None:
             raise TwoLevelError("No settings are advised, so give some: the factors' names, with values under them.")
-        note = "" if advice.settings else "The goals conflict, so this is at the least bad settings."
+        is_conflict = advice.compromise and advice.compromise.conflict
+        note = "The goals conflict, so this is at the least bad settings." if is_conflict else ""
         return capability_table([[capability_over_noise(*each, advised.x) for each in responses]], [note])
     points = arguments.points(settings, plan, _column_names(result.reading))
-    needed = {factor for each, _ in responses for found in each.terms.with_verdict("clear") for factor in found.term}
+    needed = {factor for each, _ in responses for factor in each.clear_factors}
     rows = arguments.coded_settings(points, plan, needed.difference(plan.restrictions.held))
     for factor, level in plan.restrictions.held.items():
         rows[np.isnan(rows[:, factor]), factor] = level

@@ -9,7 +9,8 @@ from ..base.arrays import Floats
 from ..base.distributions import variance_ratios
 from ..base.progress import progress
 from ..model.draws import Draws
-from ..model.surface import FittedSurface, Prediction
+from ..model.fitted_surface import FittedSurface
+from ..model.surface import Prediction
 from .predictive import Mixture, PosteriorPredictive
 from .response_posterior import ResponsePosterior
 

@@ -94,10 +94,11 @@ def _read(request: Request) -> Reading:
             if is_one_design((plain := _read_table(request, grid, whole, added)).plan):
                 return plain
     added = with_pasted
-    if "recentre" not in added.kinds.values():
-        return _read_table(request, grid, whole, added)
+    undivided = _read_table(request, grid, whole, added)
+    if "recentre" not in added.kinds.values() or "explore" in added.kinds.values():
+        return undivided
 
-    # A study that has moved is read region by region, each by the roles that the first design's columns have.
+    # A study that has moved from design to design is read region by region, with the first design's roles.
     rows = sorted({*whole.runs, *added.kinds})
     first_table = added.taken_from(whole)
     first = _read_table(request, grid, first_table, AddedRows(why=added.why))
@@ -106,7 +107,7 @@ def _read(request: Request) -> Reading:
         _read_table(later_request if place else request, grid, *region, every_row=rows)
         for place, region in enumerate(regions_of(first, first_table, added))
     ]
-    return as_one_study(readings, guess)
+    return as_one_study(readings, undivided, guess)
 
 
 class _Runs(NamedTuple):

@@ -56,6 +56,7 @@ class Reading:
     on_request: tuple[str, ...]  # the copies that are plainly replicates, and are analysed only if asked for by name
     spreads: tuple[str, ...]  # the responses that are the scatter of duplicate measurements
     source: SourceTable
+    undivided: "Reading | None" = None  # of a recentred study: its first design, with every later run added to it
 
     @property
     def roles(self) -> tuple[tuple[str, str], ...]:

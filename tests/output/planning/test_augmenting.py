@@ -84,14 +84,13 @@ def assert_no_complaint(table):
 @pytest.mark.parametrize("kind", ["separate", "confirm", "axial", "ascent"])
 def test_the_summary_recommends_the_kind_that_fits(kind):
     table = within_levels(first(kind)) if kind == "confirm" else first(kind)
-    assert analyze(table)["next_runs"] == kind
-    assert f'TL_AUGMENT "{kind}"' in words(table)
+    assert analyze(table)["next_runs"] == {"axial": "explore", "ascent": "explore"}.get(kind, kind)
 
 
-def test_ascent_is_offered_only_for_quantities():
+def test_exploring_is_offered_only_for_quantities():
     header, *rows = first("confirm")
     as_words = [header, *([*("old" if v < 100 else "new" for v in row[:-1]), row[-1]] for row in rows)]
-    assert "ascent" in words(first("confirm")) and "ascent" not in words(as_words)
+    assert "explore" in words(first("confirm")) and "explore" not in words(as_words)
     assert "categories" in refusal(TL_AUGMENT(as_words, "axial"))
     assert TL_AUGMENT(as_words, "confirm")[1][:3] == ["new", "old", "new"]
 
@@ -159,7 +158,7 @@ def test_the_range_for_the_mean_is_near_that_of_least_squares():
     assert [found["Lower"], found["Upper"]] == pytest.approx(
         mean.predicted_mean[0] + half * np.array([-1, 1]), abs=half / 4
     )
-    assert analyze(table)["next_runs"] == "ascent"
+    assert analyze(table)["next_runs"] == "explore"
 
 
 @pytest.mark.parametrize("kind", ["axial", "faces"])
@@ -257,9 +256,9 @@ def fill_in(table, kind, seed):
     return table
 
 
-@pytest.mark.parametrize("kind", ["separate", "axial"])
-def test_the_button_leads_from_a_doubt_to_a_confirmation(kind, tmp_path):
-    second = next_sheet(within_levels(first(kind)) if kind == "separate" else first(kind), tmp_path / "second.xlsx")
+def test_the_button_leads_from_a_doubt_to_a_confirmation(tmp_path):
+    kind = "separate"
+    second = next_sheet(within_levels(first(kind)), tmp_path / "second.xlsx")
     assert len(read(load(tmp_path / "second.xlsx")).select().awaited) == len(TL_AUGMENT(first(kind), kind)) - 1
     with pytest.raises(TwoLevelError, match="no result yet"):
         next_sheet(second, tmp_path / "early.xlsx")

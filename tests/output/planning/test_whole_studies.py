@@ -88,15 +88,16 @@ def test_a_user_who_only_presses_next_runs_ends_confirmed_near_the_top():
     results = [
         one_study(family, 7, 0) for family in ("hill", "bell", "ridge", "valley that multiplies", "two responses")
     ]
-    assert all(each.outcome.is_finished and each.shortfall < 2 for each in results)
-    assert sum(each.is_success for each in results) >= 4
+    assert all(each.outcome.ending and each.shortfall < 2 and len(each.outcome.x) <= 60 for each in results)
+    assert sum(each.outcome.ending == "confirmed" for each in results) >= 4
 
 
 def test_a_study_moves_to_a_top_outside_its_first_design(tmp_path):
     lab = Lab(tmp_path, {"Yield": hill})
-    assert lab.finish() == ["ascent", "recentre", "axial", "confirm"]
-    assert lab.x[-1] == pytest.approx([3.5, -2, 0, 0], abs=0.4)
-    assert of_kind(lab.rows, "setting") == pytest.approx({"Temp": 205, "Time": 50, "Feed": 30, "Gap": 8}, rel=0.03)
+    *exploring, last = lab.finish()
+    assert set(exploring) == {"explore"} and last == "confirm"
+    assert hill(lab.x[-1]) > 89 and np.abs(lab.x[-1, 2:]).max() < 1.5
+    assert list(of_kind(lab.rows, "setting").values()) == [lab.column(name)[-1] for name in CENTRES]
     assert of_kind(lab.rows, "prediction")["Predicted"] == pytest.approx(90, abs=1.5)
     said = summary(lab.rows)
     assert "The study is finished" in said and f"best single result so far is {max(lab.column('Yield')):g}" in said
@@ -108,7 +109,28 @@ def test_a_study_moves_to_a_top_outside_its_first_design(tmp_path):
 
     write_report(Cells(lab.rows), tmp_path / "report.xlsx")
     (progress,) = openpyxl.load_workbook(tmp_path / "report.xlsx")["Summary"]._charts
-    assert len(progress.series) == 1 + 5  # the best so far, and each stage
+    assert len(progress.series) == 1 + 3  # the best so far, and each kind of run
+
+
+def test_the_textbooks_steps_can_be_asked_for_by_name(tmp_path):
+    lab = Lab(tmp_path, {"Yield": hill})
+    for kind in ("ascent", "recentre", "axial", "confirm"):
+        lab.add(kind)
+    assert lab.x[-1] == pytest.approx([3.5, -2, 0, 0], abs=0.4)
+    assert of_kind(lab.rows, "setting") == pytest.approx({"Temp": 205, "Time": 50, "Feed": 30, "Gap": 8}, rel=0.03)
+
+
+@pytest.mark.parametrize("begun", [["ascent"], ["ascent", "recentre"], ["axial"]])
+def test_a_study_that_was_begun_by_the_textbook_carries_on_in_every_factor(tmp_path, begun):
+    """Feed does nothing at first, and more and more as Temp rises."""
+
+    def truth(x):
+        return hill(x) + 1.2 * max(x[0] - 1, 0) * min(x[2], 3)
+
+    lab = Lab(tmp_path, {"Yield": truth})
+    for kind in begun:
+        lab.add(kind)
+    assert lab.finish()[-1] == "confirm" and truth(lab.x[-1]) > 97
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -122,12 +144,12 @@ def test_the_rows_of_a_study_may_be_sorted(tmp_path, seed):
 
 def test_the_new_design_lies_round_the_best_step_in_the_factors_that_matter(tmp_path):
     lab = Lab(tmp_path, {"Yield": hill})
-    path = lab.add()
+    path = lab.add("ascent")
     best = max(lab.column("Yield"))
     assert f"gave {best:g}" in summary(lab.rows) and "Expect about" not in summary(lab.rows)
     assert udfs.TL_AUGMENT(lab.rows, "recenter") == udfs.TL_AUGMENT(lab.rows, "recentre")
     assert udfs.TL_AUGMENT(lab.rows, "recentre")[0][:4] == list(CENTRES)
-    centre, design = path[lab.column("Yield")[16:].index(best)], lab.add()
+    centre, design = path[lab.column("Yield")[16:].index(best)], lab.add("recentre")
     assert design.mean(axis=0) == pytest.approx(centre)
     widths = np.ptp(design, axis=0) / 2
     assert (widths[:2] >= 0.5).all() and (widths[:2] <= 1.5).all() and not widths[2:].any()
@@ -139,11 +161,11 @@ def test_the_new_design_lies_round_the_best_step_in_the_factors_that_matter(tmp_
 @pytest.mark.parametrize("kept", [("Block",), ()])
 def test_a_new_design_that_is_pasted_in_without_reasons_is_read_as_one(tmp_path, kept):
     lab = Lab(tmp_path, {"Yield": hill})
-    lab.add(), lab.add()
+    lab.add("ascent"), lab.add("recentre")
     bare = [[row[lab.place(name)] for name in (*kept, *CENTRES, "Yield")] for row in lab.rows]
     assert read(bare).plan.factors == read(lab.rows).plan.factors
     lab.rows = bare
-    assert lab.finish() == ["axial", "confirm"] and hill(lab.x[-1]) > 89
+    assert lab.finish()[-1] == "confirm" and hill(lab.x[-1]) > 89
 
 
 def test_a_factorial_with_four_levels_is_not_taken_for_two_designs():
@@ -154,9 +176,9 @@ def test_a_factorial_with_four_levels_is_not_taken_for_two_designs():
 
 def test_a_design_that_is_still_to_be_made_changes_nothing(tmp_path):
     lab = Lab(tmp_path, {"Yield": hill})
-    lab.add()
+    lab.add("ascent")
     before = of_kind(lab.rows, "term")
-    lab.add()
+    lab.add("recentre")
     for row in lab.rows[-4:]:
         row[lab.place("Yield")] = None
     assert of_kind(lab.rows, "term") == pytest.approx(before) and lab.step.awaited == (25, 26, 27, 28)
@@ -164,7 +186,7 @@ def test_a_design_that_is_still_to_be_made_changes_nothing(tmp_path):
 
 def test_a_path_that_still_rises_goes_on_from_its_last_step(tmp_path):
     lab = Lab(tmp_path, {"Yield": plane})
-    first, second = lab.add(), lab.add()
+    first, second = lab.add("ascent"), lab.add("ascent")
     assert (np.diff([plane(x) for x in (*first, *second)]) > 0).all()
     assert second[:, 1] / second[:, 0] == pytest.approx(first[-1, 1] / first[-1, 0], abs=0.05)
     assert lab.column("Why")[-1].startswith("Step 8 ")
@@ -172,15 +194,16 @@ def test_a_path_that_still_rises_goes_on_from_its_last_step(tmp_path):
 
 def test_a_path_may_be_cut_short_once_it_gets_worse(tmp_path):
     lab = Lab(tmp_path, {"Yield": lambda x: 90 - 3 * (x[0] - 2.4) ** 2 + x[1]})
-    lab.add()
+    lab.add("ascent")
     for row in lab.rows[-1:]:
         row[lab.place("Yield")] = None
-    assert lab.step.add == "recentre" and "no result" not in summary(lab.rows)
+    assert lab.step.add == "explore" and "no result" not in summary(lab.rows)
 
 
 def test_even_a_study_with_no_top_ends(tmp_path):
     lab = Lab(tmp_path, {"Yield": lambda x: 50 + 4 * x[0] + 3 * x[1]})
-    assert lab.finish().count("recentre") == 3 and lab.step.ending
+    assert lab.finish()[-1] == "confirm" and lab.x[-1, :2].tolist() == [5, 5] and np.abs(lab.x).max() == 5
+    assert "Temp and Time go no further for want of limits" in summary(lab.rows)
 
 
 @pytest.mark.parametrize("goal", ["max", "min"])
@@ -193,7 +216,7 @@ def test_predictions_along_a_path_never_grow_surer(tmp_path, truth, goal):
 
 def test_the_ranges_along_a_path_allow_for_a_hill(tmp_path):
     lab = Lab(tmp_path, {"Yield": hill})
-    path = lab.add()
+    path = lab.add("ascent")
     ends = np.array([reason.split("(")[1].split(")")[0].split(" to ") for reason in lab.column("Why")[16:]], float)
     assert all(low < hill(x) < high for x, (low, high) in zip(path, ends, strict=True))
 
@@ -212,7 +235,7 @@ def test_the_compromise_is_ascended_within_the_other_responses_limits(tmp_path):
     """Temp raises Yield and Cost alike, and Time only Yield. Yield alone would take Cost to 72."""
     truths = {"Yield [goal=max]": lambda x: 50 + 4 * x[0] + 3 * x[1], "Cost [limits=..55]": lambda x: 50 + 4 * x[0]}
     lab = Lab(tmp_path, truths, marks={"Time": "[limits=..90]"})
-    path = lab.add()
+    path = lab.add("ascent")
     assert (50 + 4 * path[:, 0]).max() < 55 and path[-1, 1] > 4
     assert lab.finish()[-1] == "confirm" and lab.step.ending == "confirmed"
     assert lab.x[-1, 1] == 6 and 50 + 4 * lab.x[-1, 0] < 55
@@ -232,7 +255,7 @@ def test_a_goal_that_is_met_ends_the_climb(tmp_path):
 
 
 def test_a_corner_is_confirmed_first_only_if_its_factors_may_be_labels(tmp_path):
-    assert Lab(tmp_path, {"Yield": plane}).step.add == "ascent"
+    assert Lab(tmp_path, {"Yield": plane}).step.add == "explore"
     assert study(Cells(paper("filtration")), Options()).advice.step.add == "confirm"
 
 
@@ -269,7 +292,7 @@ def test_a_lost_or_bad_run_is_repeated_once_along_with_the_next_ones(tmp_path, r
     lab.rows[6][-1] = result
     added = lab.add()
     assert added[0].tolist() == full(4)[5].tolist() and lab.column("Block")[16:] == [1, 2, 2, 2, 2, 2]
-    assert len(lab.add()) == 3
+    assert len(lab.add()) == 5
 
 
 def failed(folder, truth):
@@ -287,10 +310,10 @@ def test_after_a_failed_confirmation_an_earlier_run_shows_that_conditions_have_c
     assert lab.step.ending == "shifted"
 
 
-def test_if_conditions_have_not_changed_a_narrower_design_follows(tmp_path):
+def test_if_conditions_have_not_changed_the_study_ends_on_what_was_measured(tmp_path):
     lab, _ = failed(tmp_path, plane)
     lab.add()
-    assert np.ptp(lab.add(), axis=0)[:2].tolist() == [1, 1]
+    assert lab.step.ending in ("unconfirmed", "fallback") and "confirmation agrees" not in summary(lab.rows)
 
 
 def test_blocks_that_do_not_differ_are_not_blamed():

@@ -6,6 +6,7 @@ import pytest
 from scipy import stats
 
 from scripts.build.moulding import moulding
+from tests import exploring
 from tests.output.report.predicting import KINDS, Predict
 from tests.support import case, full, paper, records, sheet
 from xl_twolevel.advice.options import Options
@@ -141,3 +142,20 @@ def test_live_capability_is_tl_capability_s(kind, calc, tmp_path):
                 [found[name] for name in ("Mean", "SD", "Cpk", "ppm")], abs=1e-6
             )
             assert 0.3 < (cpk - least) / (cpk - found["CpkLower"]) < 3
+
+
+@pytest.mark.parametrize("kind", ["most", "multiplying", "labels", "shares", "covariate", "noise factor", "duplicates"])
+def test_an_explored_studys_sheet_is_tl_predicts_too(kind, calc, tmp_path):
+    bench = exploring.Bench(tmp_path, **exploring.KINDS[kind][0])
+    bench.add("explore"), bench.add("explore")
+    predict, random = Predict(Cells(bench.rows, (0, 0)), {}, tmp_path / "report.xlsx"), np.random.default_rng(7)
+    conclusion = predict.study.without_copies[0]
+    with calc.open(predict.path, addin=False) as book:
+        for _ in range(4):
+            settings = predict.random_settings(random)
+            predict.type(book, settings)
+            value, lower, upper = predict.by_formula(conclusion, settings)
+            ours, *ends = predict.row(book, conclusion.recorded.response)[:3]
+            assert ours == pytest.approx(value, rel=1e-6)
+            assert ends == pytest.approx([lower, upper], abs=(upper - lower) * (0.25 if kind == "shares" else 1e-4))
+        assert errors(book, predict) == []

@@ -15,7 +15,6 @@ from xl_twolevel import TwoLevelError, __version__
 from xl_twolevel.advice.options import Options
 from xl_twolevel.output.report.report_workbook import write_report
 from xl_twolevel.output.report.text_and_json import report_data
-from xl_twolevel.output.workbook.chart_contours import level_curves
 from xl_twolevel.reading.cells import Cells
 from xl_twolevel.requests.study import study
 from xl_twolevel.udfs import TL_CONCLUSION, TL_SUMMARY
@@ -173,14 +172,3 @@ def test_a_failed_write_leaves_the_old_file_whole(tmp_path, monkeypatch):
     with pytest.raises(TwoLevelError, match="No space left"):
         report(paper("filtration"), tmp_path)
     assert [(path.name, path.read_bytes()) for path in tmp_path.iterdir()] == [("report.xlsx", b"old")]
-
-
-@pytest.mark.parametrize(
-    ("a", "b", "c", "d", "branches"), [(0.2, 1, 2, 0, 1), (0.2, 1, 0, 0, 1), (-0.3, 0, 0, 1, 2), (5, 1, 1, 1, 0)]
-)
-def test_contours_lie_on_their_level_and_end_at_the_frame(a, b, c, d, branches):
-    curves = level_curves(a, b, c, d)
-    assert len(curves) == branches
-    for x, y in curves:
-        assert a + b * x + c * y + d * x * y == pytest.approx(0 * x, abs=1e-8)
-        assert np.maximum(abs(x), abs(y))[[0, -1]] == pytest.approx([1, 1])

@@ -12,21 +12,26 @@ from ...base import tuning
 from ...base.arrays import Floats
 from ...data.experiment import Experiment
 from ...data.model_terms import Square
+from ...data.recording import Recording
+from ...data.stages import Trial
 from ...design.terms import columns
 from ...model.covariates import Covariate
 from ...model.draws import Draws
+from ...model.explored_surface import ExploredSurface, Influence
 from ...model.fit import Fit
+from ...model.fitted_surface import FittedSurface
 from ...model.model_checks import ModelChecks, check_model
 from ...model.production import Production
 from ...model.selection import Model
-from ...model.surface import FittedSurface, Surface
+from ...model.surface import EstimatedSurface, Surface
 from ...posterior.averaged_surface import AveragedSurface
 from ...posterior.predictive import PosteriorPredictive
-from ...posterior.response_posterior import ResponsePosterior
+from ...posterior.response_posterior import Assumptions, ResponsePosterior
 from .bad_runs import BadRuns
 from .bends_and_scatter import DispersionEffect
 from .chosen_terms import ChosenTerms
 from .effect_sizes import EffectSizes
+from .whole_study import open_trials, whole_study_surface
 
 _DRAWS = 2000
 
@@ -62,6 +67,7 @@ class Findings:
     scatter: DispersionEffect | None
     adjustments: tuple[Adjustment, ...]
     alpha: float
+    assumptions: Assumptions
     log_sd: "Findings | None"  # on the spread of the parts within a run, if the response is their mean
 
     @property
@@ -81,9 +87,14 @@ class Findings:
         return self.bends or bool(self.terms.with_verdict("clear"))
 
     @property
+    def has_open_bend(self) -> bool:
+        """Whether centre points show a bend that no later runs have mapped."""
+        return self.bends and not self.recorded.is_explored
+
+    @property
     def is_blocked(self) -> bool:
         """Whether predictions average over blocks. One that holds only runs along a path does not count."""
-        return len(self.posterior.joint.evidence.blocks) > 1
+        return len(self.posterior.joint.evidence.blocks) > 1 and not self.recorded.is_explored
 
     @property
     def has_squares(self) -> bool:
@@ -141,9 +152,36 @@ class Findings:
         """Of the model's assumptions."""
         return check_model(self.model, self.alpha)
 
+    @property
+    def surface(self) -> EstimatedSurface:
+        """What every prediction and every search goes by."""
+        return self.explored_surface if self.recorded.is_explored else self.fitted_surface
+
+    @property
+    def recording(self) -> Recording:
+        """The steps and the bounds of the response, by the runs that the surface has."""
+        return self.explored_surface.recording if self.recorded.is_explored else self.posterior.recording
+
     @cached_property
-    def surface(self) -> FittedSurface:
-        """What every prediction and every search goes by. A model that the user named is taken to be right."""
+    def explored_surface(self) -> ExploredSurface:
+        """Of every run, but for the confirming ones that test it."""
+        testing = [int(trial.runs[0]) for trial in open_trials(self.recorded)]
+        return self._whole_study([trial for trial in self.recorded.trials if trial.runs[0] not in testing])
+
+    @cached_property
+    def surface_with_trials(self) -> ExploredSurface:
+        """The same with those too."""
+        return self._whole_study(self.recorded.trials)
+
+    def _whole_study(self, trials: Sequence[Trial]) -> ExploredSurface:
+        covariates, bad = self.model.fit.spec.covariates, self.runs.correction
+        return whole_study_surface(
+            self.recorded, trials, self.assumptions, covariates, bad, self.alpha, trusts_all=self.runs.kept
+        )
+
+    @cached_property
+    def fitted_surface(self) -> FittedSurface:
+        """Of the design. A model that the user named is taken to be right."""
         fitted = self.model.fit, self.posterior.recording, self.bends, self.alpha
         if self.model.choice.basis != "conclusion":
             return FittedSurface.of(*fitted)
@@ -160,27 +198,56 @@ class Findings:
     def spread_surfaces(self) -> list[Surface]:
         """That of the parts' spread, if some factor moves it. A search must not leave those factors free."""
         spread = self.log_sd
-        return [spread.surface.with_polynomial(spread.surface.polynomial)] if spread and spread.model.fit.terms else []
+        return [spread.surface.holding({})] if spread and spread.model_factors else []
+
+    @property
+    def model_factors(self) -> frozenset[int]:
+        """Those that the design's equation holds; and any that the whole study shows to matter."""
+        return self.model.fit.factors.union(each.factor for each in self.influences)
+
+    @property
+    def clear_factors(self) -> frozenset[int]:
+        """Those that a prediction cannot do without."""
+        in_design = frozenset(factor for each in self.terms.with_verdict("clear") for factor in each.term)
+        return in_design.union(each.factor for each in self.influences if each.is_clear)
+
+    @property
+    def influences(self) -> list[Influence]:
+        """The factors that matter or may over a whole explored study. One that its design made clear is clear."""
+        clear = {factor for each in self.terms.with_verdict("clear") if len(each.term) == 1 for factor in each.term}
+        found = self.explored_surface.influences if self.recorded.is_explored else []
+        return [each._replace(is_clear=each.is_clear or each.factor in clear) for each in found]
+
+    @property
+    def curved_factors(self) -> frozenset[int]:
+        """Those in which the response may be no straight line."""
+        candidates = self.posterior.joint.candidates
+        squared = {factor for square in candidates.squares for factor in square}
+        later = self.model_factors if self.recorded.is_explored else ()
+        return frozenset(squared.union(candidates.centred if self.bends else (), later))
 
     @property
     def moving_factors(self) -> frozenset[int]:
         """Those that change the response or its spread, by the equations."""
-        of_spread = self.log_sd.model.fit.factors if self.log_sd else ()
-        return self.model.fit.factors.union(of_spread, [self.scatter.factor] if self.scatter else ())
+        of_spread = self.log_sd.model_factors if self.log_sd else ()
+        return self.model_factors.union(of_spread, [self.scatter.factor] if self.scatter else ())
 
     @property
     def sigma(self) -> float:
-        """A typical standard deviation of one run by the posterior, on the model's scale."""
+        """A typical standard deviation of one run by the posterior, on the surface's scale."""
+        if self.recorded.is_explored and not self.recorded.is_share:
+            return float(np.sqrt(self.explored_surface.fit.run_variance))
         return self.predictor.noise * abs(self.posterior.scale.unit)
 
     @cached_property
     def production(self) -> Production:
         """By the equations."""
         log_sd = self.log_sd.production.draws if self.log_sd else None
-        equation = _with_scatter(self.surface.equation(self.sigma**2), self.model.fit, self.scatter)
-        felt = self.model.fit.factors.union(self.surface.bend.factors if self.surface.bend else ())
+        scatter = None if self.recorded.is_explored else self.scatter
+        equation = _with_scatter(self.surface.equation(self.sigma**2), self.model.fit, scatter)
+        felt = self.model_factors.union(self.surface.bend.factors if self.surface.bend else ())
         wandering = {factor: sd for factor, sd in self.recorded.coded_sds.items() if factor in felt}
-        return Production(self.recorded, self.posterior.recording, equation, wandering, log_sd)
+        return Production(self.recorded, self.recording, equation, wandering, log_sd)
 
     @cached_property
     def plausible_production(self) -> Production:
@@ -190,7 +257,7 @@ class Findings:
         return replace(self.production, draws=draws, wandering=self.recorded.coded_sds, log_sd=log_sd)
 
     def _draws(self, random: np.random.Generator) -> Draws:
-        if self.model.fit.has_error:
+        if self.model.fit.has_error or self.recorded.is_explored:
             return self.surface.cautious_sample(_DRAWS, random)
         return self.predictor.draws(_DRAWS, len(self.recorded.factors), random)
 

@@ -6,11 +6,13 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ...base.arrays import Floats, Ints
+from ...base.errors import TwoLevelError
+from ...data.adjustable import halvable_factors
 from ...data.plan import Plan
 from ...data.stages import Kind
 from ...design.foldover import folded
 from ...design.whole_plots import as_first_seen
-from .aim import Aim, can_run_centre, centre_of, halvable_factors
+from .aim import Aim, can_run_centre, centre_of
 
 _CENTRE_RUNS = 3
 
@@ -30,6 +32,15 @@ class RepeatedRuns(AddedRuns):
     """Each block and whole plot has a copy of its own. Any centre runs come last."""
 
     centre_runs: int
+
+
+def require_its_design(plan: Plan, relation: str) -> None:
+    """Refuse runs that belong to a design which the study has left behind."""
+    if plan.is_explored:
+        raise TwoLevelError(
+            f'{relation} the first design, which exploring runs have left behind. Ask for "explore", "recentre" or '
+            '"confirm" runs.'
+        )
 
 
 def repeated_runs(plan: Plan, reversed_factors: Sequence[int] = (), aim: Aim | None = None) -> RepeatedRuns:

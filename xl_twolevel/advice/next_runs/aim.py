@@ -8,22 +8,22 @@ from functools import cached_property
 
 import numpy as np
 
+from ...base import tuning
 from ...base.arrays import Bools, Floats
 from ...base.errors import Refusal, TwoLevelError
+from ...data.adjustable import quantities
 from ...data.experiment import Experiment
-from ...data.factor import NO_LIMITS
 from ...data.goals import WITHIN, ResponseGoal, are_beyond
-from ...data.plan import Plan
 from ...data.space import with_open_noise
-from ...model.desirability import DesirabilityFunction, Ramps, desirability_function
-from ..conclusion import Conclusion
+from ...model.desirability import DesirabilityFunction, Ramps
+from ...model.surface import Prediction
+from ..conclusion import Conclusion, conclude
 from ..history import regions, sound_results
+from ..options import Options
 from ..settings.advised_settings import SAME_SETTING
-from ..settings.compromise import Compromise, goal_function, widest
+from ..settings.compromise import Compromise, widest
+from ..settings.merit import merit_sd, open_ended_function
 from ..specs.specs import USUAL_CHANCE, Spec, Specs
-
-_OUT_OF_SIGHT, _OUT_OF_REACH = 1e4, 50  # times the range of the results
-_CODES = ({-1, 1}, {0, 1}, {1, 2})
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,27 +58,30 @@ class Aim:
 
     @cached_property
     def mattering(self) -> frozenset[int]:
-        """The factors that are in a named term of some response."""
+        """The factors that are in a named term of some response, or that the whole study shows to matter."""
+        if self.plan.is_explored:
+            return frozenset().union(*(each.model_factors for each in self.conclusions))
         return frozenset().union(*(each.terms.factors for each in self.conclusions))
 
     @cached_property
     def functions(self) -> list[DesirabilityFunction]:
-        """Where a goal does not say how much is enough, more than the best result so far is better still."""
-        functions = []
-        for conclusion, goal in zip(self.conclusions, self.goals, strict=True):
-            seen = sound_results(conclusion)
-            span = float(np.ptp(seen)) or abs(float(seen[0])) or 1.0
-            if goal.kind == WITHIN:
-                functions.append(goal_function(conclusion, goal))
-                continue
-            if not self.is_joint:  # alone, nothing is traded against it, so nothing is unacceptable
-                seen = np.array([seen.min() - _OUT_OF_SIGHT * span, seen.max() + _OUT_OF_SIGHT * span])
-            function = desirability_function(goal, seen)
-            beyond = {"max": goal.high is None, "min": goal.low is None}.get(goal.kind) and goal.target is None
-            if self.is_joint and beyond:
-                function = replace(function, target=function.target + _OUT_OF_REACH * span * _sign(goal))
-            functions.append(function)
-        return functions
+        """Of each response."""
+        pairs = zip(self.conclusions, self.goals, strict=True)
+        return [
+            open_ended_function(each, goal, sound_results(each), is_alone=not self.is_joint) for each, goal in pairs
+        ]
+
+    @cached_property
+    def undivided(self) -> "Aim":
+        """The same aim in the coding of the study's first design, with all its factors and every later run."""
+        wholes = [each.recorded.undivided for each in self.conclusions if each.recorded.undivided]
+        if len(wholes) < len(self.conclusions):
+            return self
+        conclusions = tuple(conclude(whole, Options(alpha=self.lead.alpha)) for whole in wholes)
+        ours = {factor.name: factor.natural(coded) for factor, coded in zip(self.plan.factors, self.x, strict=True)}
+        levels = dict(self.plan.held) | ours
+        x = [0.0 if each.noise else each.coded(levels[each.name]) for each in widest(conclusions).recorded.factors]
+        return Aim(conclusions, self.goals, np.array(x), ())
 
     def merit(self, values: Floats) -> Floats:
         """From points by responses, in their own units, to a number for each point. More is better."""
@@ -92,6 +95,10 @@ class Aim:
         """One row of settings as a prediction of that response takes it: over the range of any noise."""
         return with_open_noise(conclusion.recorded, x[: len(conclusion.recorded.factors)].astype(float))
 
+    def predictions(self, x: Floats) -> list[Prediction]:
+        """For one run of each response at one row of settings."""
+        return [each.surface.predict(self.own_settings(each, x)) for each in self.conclusions]
+
     def sigmas(self, values: Floats) -> Floats:
         """The standard deviation of one run of each response, where they have these values."""
         return np.array([_sigma(each, value) for each, value in zip(self.conclusions, values.tolist(), strict=True)])
@@ -99,9 +106,7 @@ class Aim:
     def gain(self, before: Floats, after: Floats) -> float:
         """In standard deviations of one run's merit. `after` has several points, and the best of them counts."""
         rise = float(self.merit(after).max() - self.merit(before[None])[0])
-        steps = np.diag(self.sigmas(before)) / 2
-        up, here, down = (self.merit(before + side * steps) for side in (1, 0, -1))
-        noise = float(np.linalg.norm(np.abs(up - here) + np.abs(here - down)))
+        noise = merit_sd(Ramps(self.functions), before, self.sigmas(before))
         return rise / noise if noise else 0.0
 
     @cached_property
@@ -119,9 +124,21 @@ class Aim:
 
     def is_at(self, x: Floats) -> bool:
         """Whether runs at these settings try out the best ones, or any that are as good."""
-        return self.is_enough(x) or all(
-            abs(x[at] - self.x[at]) < SAME_SETTING for at in range(len(x)) if at not in self.unset
+        return self.is_enough(x) or self.are_advised(x) or self._are_as_good(x)
+
+    def are_advised(self, x: Floats) -> bool:
+        """Whether these are the best settings themselves."""
+        return all(abs(x[at] - self.x[at]) < SAME_SETTING for at in range(len(x)) if at not in self.unset)
+
+    def _are_as_good(self, x: Floats) -> bool:
+        """Many settings are about as good a compromise, and the search's choice among them is not worth more runs."""
+        if not self.is_joint:
+            return False
+        there, best = (
+            np.array([[each.surface.value(self.own_settings(each, own)[None])[0] for each in self.conclusions]])
+            for own in (x, self.x)
         )
+        return self.gain(there[0], best) < tuning.WORTH_SETTING
 
 
 def aim_of(conclusion: Conclusion) -> Aim:
@@ -136,6 +153,8 @@ def joint_aim(compromise: Compromise) -> Aim:
     """A factor that the compromise leaves free is at the level that the first response favours."""
     conclusions, goals = zip(*((each.conclusion, each.goal) for each in compromise.outcomes), strict=True)
     aim = Aim(conclusions, goals, compromise.x, tuple(compromise.unset), compromise)
+    if compromise.region:
+        return aim
     favoured = aim_of(aim.lead).x
     x = np.where(np.isin(np.arange(len(favoured)), aim.unset), favoured, compromise.x)
     return _with_something_set(replace(aim, x=x))
@@ -147,12 +166,11 @@ def _with_something_set(aim: Aim) -> Aim:
     return replace(aim, unset=tuple(aim.plan.noise_factors)) if is_flat_top else aim
 
 
-def _sign(goal: ResponseGoal) -> int:
-    return 1 if goal.kind == "max" else -1
-
-
 def _sigma(conclusion: Conclusion, value: float) -> float:
     """A small design knows its noise poorly, so each region has a say by its degrees of freedom."""
+    if conclusion.recorded.is_explored:
+        surface = conclusion.explored_surface
+        return surface.run_sd(surface.fit.runs.x[np.abs(surface.fit.runs.y - value).argmin()])
     sds, weights = [], []
     for region in regions(conclusion):
         scale, noise, seen = region.posterior.scale, region.predictor.noise, region.sound_values
@@ -169,32 +187,6 @@ def _sigma(conclusion: Conclusion, value: float) -> float:
     return float(np.exp(np.average(np.log(sds), weights=weights))) if sds else 1e-9 * (abs(value) or 1.0)
 
 
-def adjustable_factors(plan: Plan) -> list[int]:
-    """Those that can be set between and beyond their levels, in production too."""
-    return [place for place in _quantities(plan) if not plan.factors[place].noise]
-
-
-def may_be_labels(plan: Plan, factor: int) -> bool:
-    """Whether only its being written as -1 and 1, or the like, makes a factor a quantity."""
-    own = plan.factors[factor]
-    is_coded = {own.low, own.high} in _CODES and own.limits == NO_LIMITS
-    return is_coded and not plan.is_recentred and bool((np.abs(plan.aimed[:, factor]) == 1).all())
-
-
-def _quantities(plan: Plan) -> list[int]:
-    """A number that stayed at its levels in the centre points, such as machine 1 or 2, is taken for a category."""
-    factors = plan.restrictions.factors
-    numeric = [at for at, each in enumerate(factors) if each.span and each.hold is None and len(each.values) != 2]
-    if not plan.centre.any():
-        return numeric
-    return [place for place in numeric if (plan.x[plan.centre, place] == 0).any() or not factors[place].has_middle]
-
-
-def halvable_factors(plan: Plan) -> list[int]:
-    """The adjustable factors that can be set half way."""
-    return [place for place in adjustable_factors(plan) if plan.restrictions.factors[place].has_middle]
-
-
 def can_run_centre(aim: Aim) -> bool:
     """Whether the centre is allowed, with each other factor at its best."""
     return bool(aim.plan.restrictions.allows(centre_of(aim)))
@@ -203,20 +195,25 @@ def can_run_centre(aim: Aim) -> bool:
 def held_levels(aim: Aim) -> dict[int, float]:
     """For each factor that cannot be adjusted, its best level, or its first if none is better; noise half way."""
     plan = aim.plan
-    quantities = _quantities(plan)
+    sliding = quantities(plan)
     levels = {
         place: float(min(factor.codes, key=lambda code: abs(code - aim.x[place])))
         for place, factor in enumerate(plan.factors)
-        if place not in quantities
+        if place not in sliding
     }
     rules = plan.restrictions
     levels |= {at: float(rules.snapped(aim.x)[at]) for at in (*rules.dialled, *rules.held) if at in levels}
-    averaged = [place for place in plan.noise_factors if place in quantities or plan.is_across_columns(place)]
+    averaged = [place for place in plan.noise_factors if place in sliding or plan.is_across_columns(place)]
     return levels | dict.fromkeys(averaged, 0.0)
 
 
 def centre_of(aim: Aim) -> Floats:
-    """Coded settings with every quantity half way that can be, and every other factor at its best."""
+    """Coded settings with every quantity half way that can be, and every other factor at its best.
+
+    An explored study has left its design, so its centre is its best settings.
+    """
+    if aim.plan.is_explored:
+        return aim.x.copy()
     rules = aim.plan.restrictions
     levels = {at: float(rules.snapped(aim.x)[at]) for at in rules.dialled if not rules.factors[at].has_middle}
     levels |= held_levels(aim)

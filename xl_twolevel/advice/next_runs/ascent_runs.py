@@ -1,4 +1,4 @@
-"""Runs along the path of steepest ascent or descent (Box and Wilson 1951), and whether they are worth making."""
+"""Runs along the path of steepest ascent or descent (Box and Wilson 1951)."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -9,6 +9,7 @@ from ...base import tuning
 from ...base.arrays import Floats
 from ...base.errors import Refusal, TwoLevelError, attempt
 from ...base.text import level_text, short, some
+from ...data.adjustable import adjustable_factors
 from ...data.factor import Factor
 from ...data.model_terms import Part
 from ...data.plan import Plan
@@ -18,8 +19,8 @@ from ...model.polynomial import Polynomial, held, value_of
 from ...model.surface import Prediction
 from ...reading.columns.stray_runs import is_rounded_centre
 from ..conclusion import Conclusion
-from .added_runs import AddedRuns
-from .aim import Aim, adjustable_factors, centre_of, held_levels
+from .added_runs import AddedRuns, require_its_design
+from .aim import Aim, centre_of, held_levels
 from .extrapolation import best_beyond, expected_along, extrapolated, has_unmapped_bend
 from .path_result import PathResult
 
@@ -82,42 +83,14 @@ def ascent_runs(aim: Aim, path: PathResult | None = None, runs: int | None = Non
     )
 
 
-def is_worth_ascending(aim: Aim, path: PathResult | None) -> bool:
-    """Whether a path can be made that promises clearly more than the region holds, or than the last path reached.
-
-    It must take some factor further that clearly matters; those of a recentred design were chosen as such.
-    """
-    if not _moving(aim) or isinstance(attempt(lambda: _check(aim, None)), Refusal):
-        return False
-    if path is not None:
-        return not isinstance(attempt(lambda: _onwards(aim, path, None)), Refusal)
-    clear = {factor for each in aim.conclusions for found in each.terms.with_verdict("clear") for factor in found.term}
-    route = attempt(lambda: _outwards(aim, None))
-    if isinstance(route, Refusal):
-        return False
-    leaving = np.flatnonzero(np.abs(route.x[-1]) > np.maximum(np.abs(aim.x), 1) + 1e-9).tolist()
-    return (aim.plan.is_recentred or not clear.isdisjoint(leaving)) and _is_promising(aim, route)
-
-
 def _is_promising(aim: Aim, route: _Route) -> bool:
-    moving = np.flatnonzero(route.direction).tolist()
-    if aim.is_mapped:
-        return (
-            aim.gain(extrapolated(aim, _best_within(aim)[None])[0], extrapolated(aim, route.x))
-            > tuning.WORTH_LEAVING_A_MAP
-        )
-    if not any(map(has_unmapped_bend, aim.conclusions)):  # straight lines cannot be trusted for more than two steps
-        return aim.gain(extrapolated(aim, aim.x[None])[0], extrapolated(aim, route.x[:2])) > tuning.WORTH_LEAVING
-    # Axial runs would map the bend as far out as the corners are, so the path must beat the best up to there.
-    centre, bending = centre_of(aim), _moving(aim)
-    outwards = (route.x[0] - centre) / np.linalg.norm(route.x[0, moving])
-    within = extrapolated(aim, centre + np.outer(np.linspace(0, np.sqrt(max(len(bending), 2)), 9), outwards), bending)
-    gain = aim.gain(within[aim.merit(within).argmax()], extrapolated(aim, route.x, bending))
-    return gain > tuning.WORTH_LEAVING_A_BEND
+    """Straight lines cannot be trusted for more than two steps."""
+    return aim.gain(extrapolated(aim, aim.x[None])[0], extrapolated(aim, route.x[:2])) > tuning.WORTH_LEAVING
 
 
 def _check(aim: Aim, runs: int | None) -> None:
     plan = aim.plan
+    require_its_design(plan, "A path starts from")
     most = min(max(int(plan.core.sum()), _MOST_IN_A_SMALL_DESIGN), _MOST_RUNS)
     if runs is not None and not 1 <= runs <= most:
         raise TwoLevelError(f"A path from this design can have 1 to {most} runs. Ask for so many, or leave it out.")

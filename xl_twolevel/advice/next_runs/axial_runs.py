@@ -9,11 +9,12 @@ from ...base.arrays import Floats
 from ...base.errors import TwoLevelError
 from ...base.least_squares import independent
 from ...base.text import plural, short, some
+from ...data.adjustable import halvable_factors
 from ...data.plan import Plan
 from ...data.space import Space
 from ...design.terms import Term, columns
-from .added_runs import AddedRuns
-from .aim import Aim, can_run_centre, centre_of, halvable_factors, held_levels
+from .added_runs import AddedRuns, require_its_design
+from .aim import Aim, can_run_centre, centre_of, held_levels
 
 _MOST_BY_DEFAULT = 4  # factors; of more, only those that matter get axial runs
 _CENTRE_RUNS, _FIRST_CENTRE_RUNS = 3, 4  # the second when the experiment has none yet
@@ -39,6 +40,7 @@ class AxialRuns(AddedRuns):
 def axial_runs(aim: Aim, runs: int | None = None, on_faces: bool = False) -> AxialRuns:
     """`runs` counts the centre runs too. The block has its own, so that a shift in level is not read as a bend."""
     plan = aim.plan
+    require_its_design(plan, "Axial runs lie about")
     adjustable = _without_axial_runs(plan)
     if not can_run_centre(aim):
         raise TwoLevelError('Axial runs lie about the centre, which is forbidden. Ask for "confirm" runs instead.')

@@ -39,8 +39,9 @@ def confirming_runs(aim: Aim, runs: int | None = None) -> ConfirmingRuns:
             f"There is nothing to confirm: no settings are shown to be better than others for {responses}. "
             "Repeat the runs or fold them over, or try wider levels."
         )
-    x, hidden = aim.x.copy(), sorted(hidden_factors(plan).difference(plan.noise_factors))
-    x[hidden] = _nearest_corner(aim)[hidden]
+    x, hidden = aim.x.copy(), sorted(hidden_factors(plan).intersection(aim.unset).difference(plan.noise_factors))
+    if hidden:
+        x[hidden] = _nearest_corner(aim)[hidden]
     for place, factor in enumerate(plan.factors):
         if factor.span and place not in plan.restrictions.constrained:  # those are as round as they can be
             x[place] = factor.dialled(float(x[place]), _DIGITS)
@@ -55,7 +56,7 @@ def checking_runs(aim: Aim, runs: int | None = None) -> ConfirmingRuns:
     If it has moved too, conditions have changed. If not, the model is wrong, and these are settings to fall back on.
     """
     plan = aim.lead.runs.left_out_of(aim.plan)
-    made = np.flatnonzero((plan.core | plan.centre | plan.probing) & ~plan.missing)
+    made = np.flatnonzero((plan.core | plan.centre | plan.probing | plan.is_explored) & ~plan.missing)
     made = np.array([run for run in made.tolist() if plan.restrictions.allows(plan.x[run])] or made)
     made = np.array([run for run in made.tolist() if not aim.is_at(plan.x[run])] or made)
     best = int(made[aim.merit(extrapolated(aim, plan.x[made].astype(float))).round(12).argmax()])

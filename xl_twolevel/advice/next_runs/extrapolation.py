@@ -27,7 +27,10 @@ def has_unmapped_bend(conclusion: Conclusion) -> bool:
 
 def extrapolated(aim: Aim, x: Floats, bending: Sequence[int] = ()) -> Floats:
     """Points by responses, in their own units. The `bending` factors share any bend that centre points measure."""
-    surfaces = (_carried_on(each, each.surface.polynomial, bending) for each in aim.conclusions)
+    surfaces = (
+        each.surface if each.recorded.is_explored else _carried_on(each, each.fitted_surface.polynomial, bending)
+        for each in aim.conclusions
+    )
     return np.column_stack([each.finite(each.on_scale(x)) for each in surfaces])
 
 
@@ -48,7 +51,7 @@ def best_beyond(aim: Aim, moving: list[int], radius: float) -> Floats:
     """
     surfaces = []
     for conclusion in aim.conclusions:
-        polynomial = held(conclusion.surface.polynomial, held_levels(aim))
+        polynomial = held(conclusion.fitted_surface.polynomial, held_levels(aim))
         followed = {term: value for term, value in polynomial.items() if len(term) < 2 or conclusion.has_squares}
         surfaces.append(_carried_on(conclusion, followed, moving))
     still = {factor: setting for factor, setting in enumerate(centre_of(aim).tolist()) if factor not in moving}

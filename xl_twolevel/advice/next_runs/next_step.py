@@ -1,7 +1,7 @@
 """The one thing for a study to do next, or how it has ended.
 
-Runs cost money, so each kind must promise enough to be worth them. None is advised twice for the same reason, and a
-study moves only so many times, so every study that takes this advice ends.
+The doubts of the first design are settled, once each. After that there is one rule: explore while a batch promises more
+than it costs, and then confirm.
 """
 
 from dataclasses import dataclass, replace
@@ -12,28 +12,26 @@ import numpy as np
 
 from ...base import tuning
 from ...base.errors import Refusal, attempt
-from ...data.goals import WITHIN, are_beyond
-from ...data.model_terms import Square
+from ...data.adjustable import adjustable_factors, may_be_labels
 from ...data.stages import Kind, Stage, is_made
 from ...design.terms import Term
+from ...model.surface import Prediction
 from ..conclusion import Conclusion
-from ..history import BestResult, best_result, regions
+from ..history import BestResult, best_result
 from ..open_questions import Confirmation
 from ..specs.window import is_robust
 from .added_runs import centre_runs_wanted
-from .aim import Aim, adjustable_factors, aim_of, halvable_factors, may_be_labels
-from .ascent_runs import is_worth_ascending
-from .axial_runs import axial_runs
+from .aim import Aim, aim_of
 from .confirming_runs import confirming_count
+from .exploring_runs import Exploration, exploration
 from .path_result import PathResult, path_result
-from .recentred_runs import recentred_runs
 from .separating_runs import SEPARATING_RUNS, cost_of_doubt
 
 Addition = Kind | Literal["foldover"]
 Ending = Literal["confirmed", "fallback", "shifted", "unconfirmed", "nothing matters", "robust"]
 Checks = tuple[Confirmation, ...]  # of one block of confirming runs, for each response
 _MOST_DOUBTS = SEPARATING_RUNS - 1  # a block of runs has one contrast fewer than it has runs
-_MOST_SETTLING, _MOST_PATHS, _MOST_REGIONS = 2, 3, 4  # the first two are blocks in one region
+_MOST_SETTLING = 2  # blocks
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +46,7 @@ class NextStep:
     doubter: Conclusion | None = None  # the response whose doubt `add` settles
     tried: Checks = ()  # the latest confirming runs at the best settings
     rechecked: Checks = ()  # and, if those failed, the later ones at other settings
-    leads_on: bool = False  # a path promises more, and yet is not the next step
+    exploration: Exploration | None = None  # what more runs promise, if that was weighed
 
     @property
     def is_leaving(self) -> bool:
@@ -58,7 +56,7 @@ class NextStep:
     @property
     def needs_a_goal(self) -> bool:
         """Whether another goal would call for other runs, or for none."""
-        return self.add in ("ascent", "recentre", "confirm") or bool(self.tried) or self.ending == "robust"
+        return self.add in ("explore", "confirm") or bool(self.tried) or self.ending == "robust"
 
     @property
     def has_failed(self) -> bool:
@@ -68,13 +66,25 @@ class NextStep:
     @property
     def has_left_the_settings(self) -> bool:
         """Once a path has beaten the region, or confirming runs have failed, the best settings are no longer advice."""
-        is_on_its_way = self.is_leaving and not self.tried and self.add in ("ascent", "recentre", None)
+        is_on_its_way = self.is_leaving and not self.tried and self.add in ("explore", None)
         return self.has_failed or is_on_its_way
 
     @property
     def run_count(self) -> int:
-        """How many runs are asked for, if they are to separate or to confirm."""
+        """How many runs are asked for, if they are to explore, to separate or to confirm."""
+        if self.add == "explore":
+            return tuning.EXPLORING_RUNS
         return SEPARATING_RUNS if self.add == "separate" else confirming_count(self.aim.plan)
+
+    @property
+    def at_the_start(self) -> list[Prediction]:
+        """What each response gives at the centre of the first design."""
+        return self.aim.predictions(self.aim.plan.restrictions.snapped(np.zeros(len(self.aim.x))))
+
+    @property
+    def at_the_best(self) -> list[Prediction]:
+        """And at the advised settings."""
+        return self.aim.predictions(self.aim.x)
 
     @property
     def centre_runs(self) -> int:
@@ -105,7 +115,8 @@ class NextStep:
 
     def worth_repeating(self, conclusion: Conclusion) -> list[int]:
         """The bad and missing runs of one response that are to be made again, along with the runs that are added."""
-        if self.add is None or self.is_leaving or self.tried:
+        has_moved_on = self.is_leaving or self.aim.plan.is_explored or self.aim.plan.is_recentred
+        if self.add is None or has_moved_on or self.tried:
             return []
         questions = conclusion.questions
         missing = [] if questions.missing_to_repeat is None else [questions.missing_to_repeat]
@@ -123,55 +134,42 @@ def own_step(conclusion: Conclusion) -> NextStep | None:
 def next_step(aim: Aim) -> NextStep:
     """The first of these that applies."""
     path = path_result(aim)
-    step, can_move = NextStep(aim, path), len(regions(aim.lead)) < _MOST_REGIONS
+    step, plan = NextStep(aim, path), aim.plan
 
     # 1. Wait for the runs that were asked for.
     if awaited := _awaited(aim, path):
         return replace(step, awaited=awaited)
-    if not any(each.model.fit.total_ss for each in aim.conclusions):
+    if not any(np.ptp(each.surface.results) for each in aim.conclusions):
         return step
 
-    #    If the limits are all that is asked, then meeting them leaves only the proof of it.
-    if aim.specs and not aim.plan.trials and is_robust(aim.specs):
+    # 2. If the limits are all that is asked, then meeting them leaves only the proof of it.
+    if aim.specs and not plan.trials and not plan.is_explored and is_robust(aim.specs):
         return replace(step, ending="robust")
     if aim.is_enough(aim.x):
-        return _confirming(step, can_move)
+        return _confirming(step)
 
-    # 2. Follow a path for as long as it climbs, and then plan a design round its best step.
-    if path and path.leads_away:
-        is_open = path.outcome == "still improving" and _blocks(aim, "ascent") < _MOST_PATHS
-        if is_open and is_worth_ascending(aim, path):
-            return replace(step, add="ascent")
-        if _can_recentre(aim, path):
-            return replace(step, add="recentre")
-
-    # 3. Settle any doubt that could change the settings. A bend goes first, unless the study is about to leave it.
-    leads_on = path is None and is_worth_ascending(aim, None)
-    if not (leads_on and can_move) and _needs_axial_runs(aim, path):
-        return replace(step, add="axial")
-    for conclusion in aim.conclusions:
-        if add := _to_settle(aim, conclusion):
-            return replace(step, add=add, doubter=conclusion)
-
-    # 4. Go where the response is better. A corner that is about to be left is not confirmed.
-    #    If the factors may only be labels, the corner is likely to be the end, so it is confirmed first.
-    movers = aim.mattering.intersection(adjustable_factors(aim.plan))
-    if leads_on and can_move and (aim.plan.trials or not all(may_be_labels(aim.plan, each) for each in movers)):
-        return replace(step, add="ascent")
-
-    # 5. If nothing shows, look harder once.
-    if not _shows_something(aim):
-        if not _blocks(aim, "separate", "repeat"):
+    # 3. While the study is at its first design, settle any doubt that could change the settings.
+    if not (plan.is_explored or plan.is_recentred or step.is_leaving):
+        for conclusion in aim.conclusions:
+            if add := _to_settle(aim, conclusion):
+                return replace(step, add=add, doubter=conclusion)
+        if not _shows_something(aim) and not _blocks(aim, "separate", "repeat"):
             return replace(step, add="repeat")
-        if not aim.mattering:
+        if not _shows_something(aim) and not aim.mattering:
             return replace(step, ending="nothing matters")
+
+    # 4. Explore.
+    if _may_explore(aim):
+        step = replace(step, exploration=exploration(aim))
+        if step.exploration and (step.is_leaving or step.exploration.is_worth_runs):
+            return replace(step, add="explore")
+
+    # 5. Confirm.
     if aim.compromise and aim.compromise.conflict:
         return step
     if len(aim.unset) == len(aim.x):
         return replace(step, ending="nothing matters")
-
-    # 6. Confirm.
-    return _confirming(replace(step, leads_on=leads_on), can_move)
+    return _confirming(step)
 
 
 def _awaited(aim: Aim, path: PathResult | None) -> tuple[int, ...]:
@@ -198,28 +196,17 @@ def _blocks(aim: Aim, *kinds: Kind) -> int:
     return sum(stage.kind in kinds and _is_block(stage) for stage in aim.plan.stages)
 
 
-def _can_recentre(aim: Aim, path: PathResult | None) -> bool:
-    return not isinstance(attempt(lambda: recentred_runs(aim, path)), Refusal)
+def _may_explore(aim: Aim) -> bool:
+    """Whether some quantity that may matter can move. If those may be only labels, their corner is confirmed first."""
+    plan, movable = aim.plan, set(adjustable_factors(aim.plan))
+    if not (plan.is_explored or plan.is_recentred or any(each.bends for each in aim.conclusions)):
+        movable &= aim.mattering
+    return any(plan.trials or not may_be_labels(plan, factor) for factor in movable)
 
 
 def _shows_something(aim: Aim) -> bool:
-    """Where a path has led, or a bend has been mapped, the best settings are worth confirming however flat it is."""
-    has_history = aim.plan.is_recentred or bool(_blocks(aim, "axial"))
-    return has_history or any(each.shows_something for each in aim.conclusions)
-
-
-def _needs_axial_runs(aim: Aim, path: PathResult | None) -> bool:
-    """Whether some bend has no square yet: one that centre points show, or one at which a path has turned."""
-    plan, adjustable = aim.plan, halvable_factors(aim.plan)
-    unprobed = set(adjustable).difference(plan.probed_factors)
-    if not plan.two_level or len(adjustable) < 2 or not unprobed or _blocks(aim, "axial") >= _MOST_SETTLING:
-        return False
-    if plan.restrictions and isinstance(attempt(lambda: axial_runs(aim)), Refusal):
-        return False
-    if plan.probed_factors:
-        clear = [found.term for each in aim.conclusions for found in each.terms.with_verdict("clear")]
-        return any(isinstance(term, Square) and term.factor in unprobed for term in clear)
-    return plan.is_recentred or path is not None or any(each.bends for each in aim.conclusions)
+    """Where a bend has been mapped, the best settings are worth confirming however flat it is."""
+    return bool(_blocks(aim, "axial")) or any(each.shows_something for each in aim.conclusions)
 
 
 def _to_settle(aim: Aim, conclusion: Conclusion) -> Addition | None:
@@ -241,7 +228,7 @@ def _to_settle(aim: Aim, conclusion: Conclusion) -> Addition | None:
     return "separate" if doubts else None
 
 
-def _confirming(step: NextStep, can_move: bool) -> NextStep:
+def _confirming(step: NextStep) -> NextStep:
     """If the best settings fall short, an earlier run tells whether conditions have changed or the model is wrong."""
     aim = step.aim
     by_response = [{int(c.trial.runs[0]): c for c in each.questions.confirmations} for each in aim.conclusions]
@@ -252,37 +239,14 @@ def _confirming(step: NextStep, can_move: bool) -> NextStep:
     if last is None:
         return replace(step, add="confirm")
     step = replace(step, tried=blocks[last])
-    if not (failed := [at for at, check in enumerate(step.tried) if _falls_short(aim, at, check)]):
+    if not (failed := [at for at, check in enumerate(step.tried) if check.falls_short_of(aim.goals[at])]):
         return replace(step, ending="confirmed")
     if last == len(blocks) - 1:
         is_again = last > 0 and aim.is_at(blocks[last - 1][0].trial.x)
         return replace(step, ending="unconfirmed") if is_again else replace(step, add="repeat")
     step = replace(step, rechecked=blocks[-1])
-    if all(_side(step.rechecked[at]) == _side(step.tried[at]) for at in failed):
+    if all(step.rechecked[at].side == step.tried[at].side for at in failed):
         return replace(step, ending="shifted")
-    got, predicted = np.array([(check.mean, check.expected.value) for check in step.tried]).T
-    is_far_off = aim.gain(got, predicted[None]) > tuning.WORTH_LOOKING_CLOSER
-    if is_far_off and can_move and _can_recentre(aim, None):
-        return replace(step, add="recentre")
-    holds = not any(_falls_short(aim, at, check) for at, check in enumerate(step.rechecked))
+    holds = not any(check.falls_short_of(aim.goals[at]) for at, check in enumerate(step.rechecked))
     is_better = step.merit_of(step.rechecked) > step.merit_of(step.tried)
     return replace(step, ending="fallback" if holds and is_better else "unconfirmed")
-
-
-def _side(check: Confirmation) -> int:
-    """1 if the runs lie above their range, -1 if below, and 0 if within."""
-    return 0 if check.verdict == "agrees" else 1 if check.mean > check.expected.value else -1
-
-
-def _falls_short(aim: Aim, response: int, check: Confirmation) -> bool:
-    """Runs that do better than was predicted, or as well as was asked, have not failed."""
-    goal = aim.goals[response]
-    if goal.kind == WITHIN:
-        trial = check.trial
-        return bool(are_beyond(trial.y if trial.duplicates is None else trial.duplicates, goal.acceptable).any())
-    if goal.kind == "max":
-        return _side(check) < 0 and (goal.high is None or check.mean < goal.high)
-    if goal.kind == "min":
-        return _side(check) > 0 and (goal.low is None or check.mean > goal.low)
-    assert goal.target is not None
-    return bool(_side(check)) and abs(check.mean - goal.target) > abs(check.expected.value - goal.target)

@@ -1,19 +1,18 @@
 """What the runs along a path of steepest ascent showed, once they have been made."""
 
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 
 from ...base import tuning
 from ...base.arrays import Floats
+from ...data.adjustable import adjustable_factors
 from ...data.experiment import Experiment
 from ...data.plan import RunUse
 from ...posterior.response_posterior import far_outside
-from .aim import Aim, adjustable_factors, centre_of
+from .aim import Aim, centre_of
 from .extrapolation import extrapolated, has_unmapped_bend
 
-Outcome = Literal["turned", "still improving", "no gain"]
 _FEWEST_STEPS = 2
 _ON_THE_PATH = 0.7  # the least cosine between a run's direction from the centre and the furthest run's
 _NEAR_THE_BEST = 5  # points, through which a parabola is drawn
@@ -23,21 +22,18 @@ _NEAR_THE_BEST = 5  # points, through which a parabola is drawn
 class PathResult:
     """The steps that have a result, from the centre outwards."""
 
-    outcome: Outcome  # "no gain" if no step did enough better than the best settings within the levels
+    leads_away: bool  # some step did clearly better than the best settings within the levels
     x: Floats  # steps by factors, coded
     values: Floats  # steps by responses: the mean result
     runs: list[int]  # a data row at each step
     best: int
     bend: float  # near the best step: how many standard deviations a response falls away in one coded unit
 
-    @property
-    def leads_away(self) -> bool:
-        """Whether the study is leaving its region."""
-        return self.outcome != "no gain"
-
 
 def path_result(aim: Aim) -> PathResult | None:
     """None unless runs were added as a path, or some far outside the levels go out in steps in about one direction."""
+    if aim.plan.is_explored:
+        return None
     steps = [_steps(each.recorded) for each in aim.conclusions]
     points = [point for point in steps[0] if all(point in own for own in steps)]
     quantities = adjustable_factors(aim.plan)
@@ -54,13 +50,9 @@ def path_result(aim: Aim) -> PathResult | None:
     values = np.array([[own[points[at]][1] for own in steps] for at in outwards])
     x, runs = x[outwards], [steps[0][points[at]][0] for at in outwards]
     best = int(aim.merit(values).argmax())
-    bend, onwards = _shape_near(aim, x, values, best)
-    outcome: Outcome = "turned"
-    if _gain_over_region(aim, values[best]) <= 0:
-        outcome = "no gain"
-    elif best == len(values) - 1 and aim.gain(values[best], onwards) > tuning.WORTH_GOING_ON:
-        outcome = "still improving"
-    return PathResult(outcome, x, values, runs, best, bend)
+    bending = quantities if any(map(has_unmapped_bend, aim.conclusions)) else []
+    gain = aim.gain(extrapolated(aim, aim.x[None], bending)[0], values[best][None])
+    return PathResult(gain > tuning.WORTH_LEAVING, x, values, runs, best, _bend_near(aim, x, values, best))
 
 
 def _steps(experiment: Experiment) -> dict[tuple[float, ...], tuple[int, float]]:
@@ -78,16 +70,8 @@ def _steps(experiment: Experiment) -> dict[tuple[float, ...], tuple[int, float]]
     return {point: (int(runs[there][0]), float(y[there].mean())) for point, there in places.items()}
 
 
-def _gain_over_region(aim: Aim, values: Floats) -> float:
-    """Less what it takes to be worth a new design. A region that is mapped already asks for more."""
-    bending = adjustable_factors(aim.plan) if any(map(has_unmapped_bend, aim.conclusions)) else []
-    is_mapped = aim.is_mapped
-    least = tuning.WORTH_LEAVING_A_MAP if is_mapped else tuning.WORTH_LEAVING
-    return aim.gain(extrapolated(aim, aim.x[None], bending)[0], values[None]) - least
-
-
-def _shape_near(aim: Aim, x: Floats, values: Floats, best: int) -> tuple[float, Floats]:
-    """By a parabola for each response: the strongest bend, and the results to expect a step or two past the best."""
+def _bend_near(aim: Aim, x: Floats, values: Floats, best: int) -> float:
+    """The strongest, by a parabola for each response."""
     start = aim.x if aim.is_mapped or aim.is_joint else centre_of(aim)
     quantities = adjustable_factors(aim.plan)
     moves = np.diff(np.vstack([start, x])[:, quantities], axis=0)
@@ -97,6 +81,4 @@ def _shape_near(aim: Aim, x: Floats, values: Floats, best: int) -> tuple[float, 
     near = np.argsort(np.abs(offsets), kind="stable")[:_NEAR_THE_BEST]
     degree = min(len(np.unique(offsets[near].round(6))) - 1, 2)
     coefficients = np.polynomial.polynomial.polyfit(offsets[near], values[near], degree)
-    bend = float((np.abs(coefficients[2]) / aim.sigmas(values[best + 1])).max()) if degree == 2 else 0.0
-    further = -offsets[best] * np.array([0.5, 1.0, 2.0])
-    return bend, values[best + 1] + np.polynomial.polynomial.polyval(further, coefficients).T - coefficients[0]
+    return float((np.abs(coefficients[2]) / aim.sigmas(values[best + 1])).max()) if degree == 2 else 0.0

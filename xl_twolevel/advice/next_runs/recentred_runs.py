@@ -7,17 +7,19 @@ from itertools import product
 import numpy as np
 
 from ...base import tuning
-from ...base.arrays import Floats
+from ...base.arrays import Floats, Ints
 from ...base.errors import TwoLevelError
 from ...base.text import short, some
+from ...data.adjustable import adjustable_factors
 from ...data.estimability import hidden_factors
 from ...data.plan import Plan
 from ...data.space import Space, noise_conditions
 from ...design.catalogue import best_fraction
 from ...design.terms import Term
+from ...design.whole_plots import as_first_seen
 from ..settings.level_costs import unfitted_slopes
 from .added_runs import AddedRuns
-from .aim import Aim, adjustable_factors, centre_of
+from .aim import Aim, centre_of
 from .path_result import PathResult
 
 _FEWEST_FACTORS, _KEPT_AGAIN = 2, 3  # a design that is recentred again keeps so many, since it is too small to drop one
@@ -36,9 +38,7 @@ class RecentredRuns(AddedRuns):
     shifted: tuple[int, ...]  # factors whose limits keep their middle from being there
 
 
-def recentred_runs(
-    aim: Aim, path: PathResult | None, runs: int | None = None, *, narrower: bool = False
-) -> RecentredRuns:
+def recentred_runs(aim: Aim, path: PathResult | None, runs: int | None = None) -> RecentredRuns:
     """Round the best step of a path that gained, or else the best settings. `runs` counts the centre runs too."""
     plan, quantities = aim.plan, _quantities(aim)
     noise = [factor for factor in plan.noise_factors if not plan.is_across_columns(factor)]
@@ -55,7 +55,7 @@ def recentred_runs(
     rules = plan.restrictions
     as_advised = [*quantities, *rules.constrained, *(at for at in adjustable_factors(plan) if rules.factors[at].values)]
     best[as_advised] = rules.snapped(aim.x)[as_advised]
-    width = tuning.NARROWEST_DESIGN if narrower else 1.0
+    width = 1.0
     if path and path.leads_away:
         best, around = path.x[path.best].copy(), path.runs[path.best]
         width = float(np.sqrt(tuning.BEND_ACROSS_DESIGN / max(path.bend, 1e-9)))
@@ -80,7 +80,19 @@ def recentred_runs(
     allowed = _clear_of_forbidden(plan, x, quantities)
     varied = tuple(sorted([*two_level, *crossed]))
     shifted = sorted({*shifted, *np.flatnonzero(allowed[0] != x[0]).tolist()})
-    return RecentredRuns("recentre", allowed, varied, centre_runs, around, tuple(shifted))
+    plots = _whole_plots(plan, allowed, varied)
+    return RecentredRuns("recentre", allowed, varied, centre_runs, around, tuple(shifted), plots=plots)
+
+
+def _whole_plots(plan: Plan, x: Floats, varied: tuple[int, ...]) -> Ints | None:
+    """The runs at one setting of the hard factors share a whole plot; or two, if that leaves each two runs or more."""
+    hard = [factor for factor in plan.hard_factors if factor in varied]
+    if plan.whole_plots is None or len(hard) == len(varied):
+        return None
+    settings = np.unique(x[:, hard], axis=0, return_inverse=True)[1].ravel()
+    easy = np.sign(x - x[-1])[:, [factor for factor in varied if factor not in hard]]
+    is_halved = (np.bincount(settings)[settings] >= 4) & (easy.shape[1] > 1) & bool(hard)
+    return as_first_seen(2 * settings + (is_halved & (easy[:, :2].prod(axis=1) > 0)))
 
 
 def _clear_of_forbidden(plan: Plan, x: Floats, quantities: list[int]) -> Floats:

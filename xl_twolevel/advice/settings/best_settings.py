@@ -8,10 +8,11 @@ import numpy as np
 from ...base.errors import TwoLevelError
 from ...data.estimability import hidden_factors
 from ...data.goals import Goal
+from ...model.fitted_surface import FittedSurface
 from ...model.objectives import goal_objective
 from ...model.optimum import Optimum, best
 from ...model.selection import Model
-from ...model.surface import FittedSurface, Forecast
+from ...model.surface import Forecast
 from .advised_settings import is_reached, require_share
 from .surface_shape import Shape, surface_shape
 
@@ -34,7 +35,7 @@ class BestSettings:
     @property
     def reached(self) -> bool:
         """False when a target lies outside what the model can give."""
-        return is_reached(self.surface, self.goal, self.optimum, self.forecast.run)
+        return is_reached(self.surface, self.goal, self.optimum.settings, self.forecast.run)
 
     @cached_property
     def shape(self) -> Shape | None:

@@ -12,15 +12,17 @@ from ...data.estimability import hidden_factors
 from ...data.goals import WITHIN, ResponseGoal
 from ...data.model_terms import Square
 from ...data.space import Space, with_open_noise
-from ...model.desirability import DesirabilityFunction, Ramps, desirability_function
+from ...model.desirability import DesirabilityFunction, Ramps
 from ...model.objectives import Desirability, MostMargin
 from ...model.optimum import Objective, Optimum, best
 from ...model.surface import Prediction
 from ..conclusion import Conclusion
 from ..history import sound_results
-from .advised_settings import AdvisedSettings, Reason, require_share
+from .advised_settings import AdvisedSettings, Reason, explored_reasons, require_share
 from .level_costs import level_costs
+from .merit import Merit, goal_function
 from .recommendation import Recommendation, recommend
+from .trusted_region import TrustedRegion
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +57,7 @@ class Conflict:
 
 @dataclass(frozen=True, eq=False)
 class Compromise(AdvisedSettings):
-    """If there is a conflict, the settings are only the least bad ones, and are no advice."""
+    """If there is a conflict, the settings are only the nearest that can be had."""
 
     outcomes: tuple[Outcome, ...]
     conflict: Conflict | None = None
@@ -86,7 +88,7 @@ class Compromise(AdvisedSettings):
     def free_costs(self) -> list[float]:
         """For each outcome, the most that any one free factor may move it at these settings, up or down."""
         costs = []
-        for each in self.outcomes:
+        for each in self.outcomes if self.factors("free") else ():
             plan, value = each.conclusion.recorded, each.prediction.value
             own = level_costs(each.conclusion, value, with_open_noise(plan, self.x), value, self.factors("free"))
             costs.append(max((cost.most for cost in own.values()), default=0.0))
@@ -94,7 +96,12 @@ class Compromise(AdvisedSettings):
 
     def is_interpolated(self, factor: int) -> bool:
         """Whether a factor is set between its levels on the word of a straight line."""
-        if factor in self.unset or abs(self.x[factor]) >= 1 or self.reasons[factor] in ("centre", "tied"):
+        if (
+            self.region
+            or factor in self.unset
+            or abs(self.x[factor]) >= 1
+            or self.reasons[factor] in ("centre", "tied")
+        ):
             return False
         return not any(Square(factor) in each.conclusion.posterior.joint.candidates.squares for each in self.outcomes)
 
@@ -106,17 +113,8 @@ def widest(conclusions: Sequence[Conclusion]) -> Conclusion:
 
 def shared_space(conclusions: Sequence[Conclusion]) -> Space:
     """What was tested for all of them. Their regions differ if one has lost an axial run."""
-    spaces = [each.model.fit.space for each in conclusions]
+    spaces = [each.surface.space for each in conclusions]
     return min(spaces, key=lambda space: (-len(space.low), float((space.high - space.low).sum())))
-
-
-def goal_function(conclusion: Conclusion, goal: ResponseGoal) -> DesirabilityFunction:
-    """The goal with its blanks filled in from the sound runs."""
-    sd = 0.0
-    if goal.kind == WITHIN:
-        centre = with_open_noise(conclusion.recorded, np.zeros(len(conclusion.recorded.factors)))
-        sd = float(conclusion.production.mean_and_sd(centre[None])[1][0, 0])
-    return desirability_function(goal, sound_results(conclusion), sd)
 
 
 def find_compromise(conclusions: Sequence[Conclusion], goals: Sequence[ResponseGoal]) -> Compromise:
@@ -125,35 +123,42 @@ def find_compromise(conclusions: Sequence[Conclusion], goals: Sequence[ResponseG
         require_share(conclusion.recorded, goal.low, goal.target, goal.high)
 
     # 1. Fill in the blank limits from the sound runs.
-    functions = {place: goal_function(conclusions[place], goal) for place, goal in enumerate(goals)}
+    functions = {
+        place: goal_function(each, goals[place], sound_results(each)) for place, each in enumerate(conclusions)
+    }
 
     # 2. One response has nothing to be traded against, so its own best settings are the answer.
     own = attempt(lambda: recommend(conclusions[0], goals[0])) if len(conclusions) == 1 else None
     if isinstance(own, Recommendation) and functions[0].desirability(own.prediction.value):
-        return Compromise(own.x, own.reasons, (Outcome(conclusions[0], goals[0], functions[0], own.prediction),))
+        return Compromise(
+            own.x, own.reasons, (Outcome(conclusions[0], goals[0], functions[0], own.prediction),), region=own.region
+        )
     # 3. Search the equations, and predict there as TL_PREDICT does.
-    search = _JointSearch(conclusions)
+    search = _JointSearch(conclusions, goals)
     found = search.most_margin(goals) if all(goal.kind == WITHIN for goal in goals) else search.best(functions)
     outcomes = tuple(
         Outcome(each, goals[place], functions[place], search.predict(place, found))
         for place, each in enumerate(conclusions)
     )
-    result = Compromise(*search.explained(found), outcomes)
+    result = Compromise(*search.explained(found), outcomes, region=search.region)
     # 4. If nothing is acceptable, find out why.
     return result if result.merit > 0 else replace(result, conflict=_conflict(search, outcomes, functions))
 
 
 class _JointSearch:
-    """Several responses over the region that was tested for them all."""
+    """Several responses over the region that was tested for them all; or, if they were explored, near the best run."""
 
-    def __init__(self, conclusions: Sequence[Conclusion]) -> None:
+    def __init__(self, conclusions: Sequence[Conclusion], goals: Sequence[ResponseGoal]) -> None:
         self.conclusions, self.plan = conclusions, widest(conclusions).recorded
         self.hidden = hidden_factors(self.plan).difference(self.plan.noise_factors)
         self.centred = self.plan.centred_factors if any(each.surface.bend for each in conclusions) else ()
         self.spreads = [surface for each in conclusions for surface in each.spread_surfaces]
         self.in_models = frozenset().union(*(each.model.fit.factors for each in conclusions))
-        self.of_spreads = {factor for each in self.spreads for part in each.polynomial for factor in part}
-        self.held = self._own_levels()
+        self.of_spreads = {factor for each in self.spreads for factor in each.factors}
+        self.region = None
+        if self.plan.is_explored:
+            self.region = TrustedRegion(Merit(conclusions, goals, [each.explored_surface for each in conclusions]))
+        self.held = {} if self.region else self._own_levels()
 
     def _own_levels(self) -> dict[int, tuple[float, Reason]]:
         """For factors that are in no model: a level that a response has reason to want. The first such one chooses.
@@ -189,10 +194,14 @@ class _JointSearch:
 
     def _best(self, objective: Objective) -> Optimum:
         """A held level gives way to the centre, at which the factors of a bend can only be together."""
+        surfaces = [*(each.surface for each in self.conclusions), *self.spreads]
+        if self.region:
+            x = self.region.rounded(best(objective, surfaces, self.region.space).x)
+            return Optimum(x, frozenset(self.plan.noise_factors))
         levels = {factor: level for factor, (level, _) in self.held.items()}
         firm = {factor: level for factor, level in levels.items() if factor not in self.centred}
         space = shared_space(self.conclusions).holding(dict.fromkeys(self.hidden, 0.0) | firm)
-        found = best(objective, [*(each.surface for each in self.conclusions), *self.spreads], space)
+        found = best(objective, surfaces, space)
         if not found.at_centre:
             found.x[list(levels)] = list(levels.values())
         return replace(found, free=found.free.difference(levels))
@@ -214,6 +223,8 @@ class _JointSearch:
 
     def explained(self, found: Optimum) -> tuple[Floats, tuple[Reason, ...]]:
         """Each factor's level and its reason. Where a response bends, a free factor is at a level and not between."""
+        if self.region:
+            return found.x, explored_reasons(self.region)
         reasons: dict[int, Reason] = {factor: reason for factor, (_, reason) in self.held.items()}
         rules = self.plan.restrictions
         reasons.update((factor, "tied") for factor in rules.constrained if factor not in self.in_models)

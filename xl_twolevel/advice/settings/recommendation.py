@@ -18,15 +18,17 @@ from ...data.model_terms import Part
 from ...data.restrictions import Restrictions
 from ...data.space import under_noise, with_open_noise
 from ...design.terms import Term
-from ...model.objectives import MostMargin, goal_objective
+from ...model.objectives import MostMargin, RobustGoal, goal_objective
 from ...model.optimum import Objective, Optimum, best
 from ...model.polynomial import Polynomial, held, value_of
 from ...model.surface import Prediction
 from ..findings.findings import Findings
 from ..findings.upper_limits import in_own_units, noise_limit
-from .advised_settings import AdvisedSettings, Reason, is_met, is_reached, require_share
+from .advised_settings import AdvisedSettings, Reason, explored_reasons, is_met, is_reached, require_share
 from .level_costs import LevelCost, level_costs, unfitted_rise, unfitted_slopes
+from .merit import Merit
 from .surface_shape import Shape, is_cubic, surface_shape
+from .trusted_region import TrustedRegion
 
 _NOTABLY_WIDER = 1.2
 _NEGLIGIBLE = 0.002  # sigmas, for an interaction's coefficient
@@ -88,6 +90,8 @@ def recommend(found: Findings, wanted: ResponseGoal) -> Recommendation:
     """A factor is free only if its other level is shown to cost little."""
     goal = wanted.alone
     require_share(found.recorded, goal)
+    if found.recorded.is_explored:
+        return _near_the_best_run(found, wanted)
 
     # 1. The best level of every factor. In `x`, a noise factor or one that the blocks hide is NaN, for either level.
     optimum, x = _best_levels(found, wanted, {})
@@ -103,9 +107,7 @@ def recommend(found: Findings, wanted: ResponseGoal) -> Recommendation:
 
     # 3. What to expect there.
     prediction = found.surface.predict(_as_predicted(found, optimum, x))
-    reached = is_reached(found.surface, goal, optimum, prediction)
-    if wanted.kind == WITHIN:
-        reached = not are_beyond(np.array(prediction.value), wanted.acceptable)
+    reached = _is_reached(found, wanted, optimum.settings, prediction)
 
     # 4. Why each factor has its level.
     centred = found.recorded.centred_factors if optimum.at_centre else ()
@@ -142,6 +144,22 @@ def recommend(found: Findings, wanted: ResponseGoal) -> Recommendation:
     return Recommendation(np.nan_to_num(x), reasons, wanted, prediction, reached, costs, steadier, robust)
 
 
+def _near_the_best_run(found: Findings, wanted: ResponseGoal) -> Recommendation:
+    """By the surface of the whole study, which gives every control factor a setting."""
+    region = TrustedRegion(Merit([found], [wanted], [found.explored_surface]))
+    x = region.rounded(best(_objective(found, wanted), [found.surface, *found.spread_surfaces], region.space).x)
+    opened = with_open_noise(found.recorded, x)
+    prediction = found.surface.predict(opened)
+    reached = _is_reached(found, wanted, opened, prediction)
+    return Recommendation(x, explored_reasons(region), wanted, prediction, reached, {}, None, None, region=region)
+
+
+def _is_reached(found: Findings, wanted: ResponseGoal, x: Floats, prediction: Prediction) -> bool:
+    if wanted.kind == WITHIN:
+        return not are_beyond(np.array(prediction.value), wanted.acceptable)
+    return is_reached(found.surface, wanted.alone, x, prediction)
+
+
 def _at_quiet_level(found: Findings, wanted: ResponseGoal, x: Floats) -> tuple[Optimum, Floats] | None:
     """The best levels with the factor that adds scatter at its quiet one; None if it cannot be set so."""
     assert found.scatter
@@ -165,10 +183,12 @@ def equation_optimum(found: Findings, wanted: ResponseGoal, levels: Mapping[int,
 
 def _objective(found: Findings, wanted: ResponseGoal) -> Objective:
     """If the spread is the same everywhere, the most margin is simply furthest from the limits."""
-    is_uneven = found.has_uneven_spread or found.recorded.noise_factors or found.model.fit.experiment.transform
+    is_uneven = found.has_uneven_spread or found.recorded.noise_factors or found.surface.experiment.transform
     if wanted.kind == WITHIN and is_uneven:
         return MostMargin({0: wanted.acceptable}, {0: found.production.variance})
     variance = found.production.variance if found.has_uneven_spread else None
+    if found.recorded.is_explored:  # the search for a single goal needs a polynomial
+        return RobustGoal(wanted.alone, found.sigma, variance)
     return goal_objective(wanted.alone, found.recorded, found.sigma, variance)
 
 
@@ -249,7 +269,7 @@ def _costs_little(found: Findings, goal: Goal, usual: tuple[Optimum, Floats], qu
 
 def concluded_shape(found: Findings, advice: Recommendation | Refusal) -> Shape | None:
     """In the factors that are shown to matter. Any other would make every surface a ridge, so it is held half way."""
-    if isinstance(advice, Refusal) or not found.recorded.probed_factors:
+    if isinstance(advice, Refusal) or not found.recorded.probed_factors or advice.region:
         return None
     idle = advice.factors("free", "better bet") if found.model.choice.from_data else []
     x = advice.x

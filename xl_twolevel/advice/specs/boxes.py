@@ -89,11 +89,7 @@ class Boxes:
     @cached_property
     def _stops(self) -> list[Floats]:
         """The positions that are tried in each factor."""
-        curved: set[int] = set()
-        for conclusion in (spec.conclusion for spec in self.specs.each):
-            candidates = conclusion.posterior.joint.candidates
-            curved.update(factor for square in candidates.squares for factor in square)
-            curved.update(candidates.centred if conclusion.bends else ())
+        curved = set[int]().union(*(spec.conclusion.curved_factors for spec in self.specs.each))
         return [
             _ALONG_A_CURVE if at in curved and len(grid) > 2 else np.linspace(0, 1, len(factor.codes))[: len(grid)]
             for at, (factor, grid) in enumerate(zip(self.specs.plan.factors, self.grids, strict=False))

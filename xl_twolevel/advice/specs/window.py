@@ -5,7 +5,6 @@ The last box on that path which the posterior's draws show to be safe is rounded
 out for as long as it stays safe. (Peterson 2008, "A Bayesian approach to the ICH Q8 definition of design space".)
 """
 
-import math
 from bisect import bisect_left
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -18,7 +17,7 @@ from ...base import tuning
 from ...base.arrays import Floats, Ints
 from ...base.progress import progress
 from ...base.runtime import one_blas_thread
-from ...data.factor import Factor, Level
+from ...data.factor import Factor, Level, step_within
 from ...model.objectives import MostMargin
 from ...model.optimum import best
 from ..settings.advised_settings import SAME_SETTING
@@ -160,9 +159,10 @@ def _boxes(specs: Specs) -> Boxes:
 
 
 def _whole(boxes: Boxes) -> Box:
+    plan = boxes.specs.plan
     inside = [
-        np.flatnonzero((np.abs(grid) <= 1 + 1e-9) | (factor.span is None) | (len(grid) == 1))
-        for factor, grid in zip(boxes.specs.plan.factors, boxes.grids, strict=False)
+        np.flatnonzero((np.abs(grid) <= 1 + 1e-9) | (factor.span is None) | (len(grid) == 1) | plan.is_explored)
+        for factor, grid in zip(plan.factors, boxes.grids, strict=False)
     ]
     return np.array([(places[0], places[-1]) for places in inside]).T
 
@@ -202,7 +202,8 @@ def _most_margin(specs: Specs) -> Floats:
         rough=True,
     )
     surfaces = [each.surface for each in conclusions] + [own for each in conclusions for own in each.spread_surfaces]
-    return specs.space.restrictions.nearest(best(objective, surfaces, specs.space).x)
+    space = specs.space.varying(_movable(specs)) if specs.plan.is_explored else specs.space
+    return specs.space.restrictions.nearest(best(objective, surfaces, space).x)
 
 
 def _point(boxes: Boxes, x: Floats) -> Box:
@@ -324,8 +325,6 @@ def _round_places(factor: Factor, grid: Floats, first: int, last: int) -> Ints:
     if factor.span is None or first == last or (factor.has_dial and len(grid) <= 2 * _STEPS_ACROSS):
         return np.arange(len(grid))
     values = factor.span[0] + factor.span[1] * grid
-    longest = abs(values[last] - values[first]) / _STEPS_ACROSS * (1 + 1e-9)
-    power = 10.0 ** math.floor(math.log10(longest))
-    steps = values / max(multiple * power for multiple in (1, 2, 5) if multiple * power <= longest * (1 + 1e-9))
+    steps = values / step_within(abs(values[last] - values[first]) / _STEPS_ACROSS)
     is_round = (np.abs(steps - steps.round()) < 1e-6) | (np.abs(grid) == 1)
     return np.flatnonzero(is_round) if is_round[first : last + 1].sum() > 2 else np.arange(len(grid))

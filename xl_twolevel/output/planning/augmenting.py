@@ -12,6 +12,7 @@ from ...advice.next_runs.aim import Aim, aim_of
 from ...advice.next_runs.ascent_runs import ascent_runs
 from ...advice.next_runs.axial_runs import axial_runs
 from ...advice.next_runs.confirming_runs import checking_runs, confirming_runs
+from ...advice.next_runs.exploring_runs import ExploringRuns, exploration
 from ...advice.next_runs.next_step import NextStep, next_step
 from ...advice.next_runs.recentred_runs import recentred_runs
 from ...advice.next_runs.separating_runs import separating_runs
@@ -32,6 +33,7 @@ from ..wording.notes.run_reasons import (
     ascent_reasons,
     axial_reasons,
     confirming_reasons,
+    exploring_reasons,
     goal_warning,
     recentred_reasons,
     repeated_reasons,
@@ -40,14 +42,15 @@ from ..wording.notes.run_reasons import (
 from .folding import reversed_factors, what_it_frees
 from .schedule import settings
 
-KINDS = ("axial", "faces", "ascent", "recentre", "separate", "foldover", "repeat", "confirm")
+KINDS = ("explore", "axial", "faces", "ascent", "recentre", "separate", "foldover", "repeat", "confirm")
 
 
 @dataclass(frozen=True, eq=False)
 class NewBlock:
     """Runs to add, ready to be written."""
 
-    settings: list[list[Value]]  # runs by the factors of the latest design, in natural units
+    reading: Reading  # of the table that they are added to
+    settings: list[list[Value]]  # runs by its factors, in natural units
     reasons: list[str]
     labels: list[int | str]  # the block of each run
     plots: list[int] | None  # in a split plot, the whole plot of each run
@@ -85,6 +88,8 @@ def new_block(reading: Reading, step: NextStep, kind: str, runs: Any) -> NewBloc
     """The runs of one of `KINDS`, for the table that was read."""
     added, reasons = _planned(step, kind, arguments.whole(runs, "runs", 1, 1000))
     plan = step.aim.plan
+    if isinstance(added, ExploringRuns):  # they may move the factors that a recentred design holds
+        plan, reading = added.plan, reading.undivided or reading
     if not plan.restrictions.allows(added.x).all():  # as when a design is repeated after a factor was held
         added = replace(added, x=np.array([plan.restrictions.nearest(row) for row in added.x]))
         reasons[0] = sentences(reasons[0], "Some runs are moved to the nearest settings that are allowed.")
@@ -122,7 +127,9 @@ def with_repeats(block: NewBlock, reading: Reading, step: NextStep) -> NewBlock:
         return block
     rows, reasons, labels = map(list, zip(*[*repeats.values()] * _rows_a_run(step.aim), strict=True))
     plots = block.plots and [*range(max(block.plots) + 1, max(block.plots) + 1 + len(rows)), *block.plots]
-    return NewBlock([*rows, *block.settings], [*reasons, *block.reasons], [*labels, *block.labels], plots)
+    return NewBlock(
+        block.reading, [*rows, *block.settings], [*reasons, *block.reasons], [*labels, *block.labels], plots
+    )
 
 
 def _block_of(reading: Reading, run: int) -> int | str:
@@ -142,16 +149,17 @@ def block_after(reading: Reading, added: AddedRuns, reasons: list[str]) -> NewBl
     first = next_block(list(reading.source.block_labels))
     labels = first + (np.zeros(len(rows), int) if added.blocks is None else added.blocks)
     if added.plots is None or reading.plan.whole_plots is None:  # the table's blocks may be its whole plots
-        return NewBlock(rows, reasons, labels.tolist(), None)
-    return NewBlock(rows, reasons, labels.tolist(), (_last_plot(reading) + 1 + added.plots).tolist())
+        return NewBlock(reading, rows, reasons, labels.tolist(), None)
+    return NewBlock(reading, rows, reasons, labels.tolist(), (_last_plot(reading) + 1 + added.plots).tolist())
 
 
 def augment_table(cells: Any, options: Options, kind: Any, runs: Any, goals: Any = None) -> Table:
     """The factors, Block and Why; in a split plot, WholePlot too."""
     word, cells = read_kind(kind), as_cells(cells)
     result = study(cells, with_goals(options, cells, goals), guess_goals=False)
-    reading, step = result.reading, step_to_plan(result, is_named=True)
-    block = new_block(reading, step, word, runs)
+    step = step_to_plan(result, is_named=True)
+    block = new_block(result.reading, step, word, runs)
+    reading = block.reading
     reasons = [sentences(block.reasons[0], goal_warning(step.aim, word)), *block.reasons[1:]]
     columns: list[tuple[str, Any]] = list(zip(reading.plan.names, zip(*block.settings, strict=True), strict=True))
     if held := [(name, [level] * len(reasons)) for name, level in reading.plan.held]:  # back in the table's order
@@ -171,6 +179,9 @@ def _planned(step: NextStep, kind: str, runs: int | None) -> tuple[AddedRuns, li
     if kind == "confirm" or (kind == "repeat" and step.tried and step.ending != "confirmed"):
         confirming = confirming_runs(aim, runs) if kind == "confirm" else checking_runs(aim, runs)
         return confirming, confirming_reasons(aim, confirming)
+    if kind == "explore":
+        exploring = (step.exploration or exploration(aim)).runs(runs)
+        return exploring, exploring_reasons(aim, exploring)
     if kind == "separate":
         in_doubt = (each for each in aim.conclusions if any(term.rivals for term in each.terms.named))
         doubter = step.doubter or next(in_doubt, aim.lead)
@@ -180,7 +191,7 @@ def _planned(step: NextStep, kind: str, runs: int | None) -> tuple[AddedRuns, li
         path = ascent_runs(aim, step.path, runs)
         return path, ascent_reasons(aim, path)
     if kind == "recentre":
-        design = recentred_runs(aim, step.path, runs, narrower=bool(step.rechecked))
+        design = recentred_runs(aim, step.path, runs)
         return design, recentred_reasons(aim, design)
     if kind in ("axial", "faces"):
         axial = axial_runs(aim, runs, on_faces=kind == "faces")

@@ -29,7 +29,6 @@ _NOTE_LETTERS = 105
 
 def write_extended(
     path: str | Path,
-    reading: Reading,
     block: NewBlock,
     remarks: list[str],
     *,
@@ -40,7 +39,7 @@ def write_extended(
 
     The last `shuffled` runs are put in random order within their blocks. The `goals` go into the headings.
     """
-    count = len(block.reasons)
+    reading, count = block.reading, len(block.reasons)
     order, kept = list(range(count)), count - shuffled
     if shuffled:
         plots = None if block.plots is None else np.array(block.plots[kept:]) - min(block.plots[kept:])

@@ -81,7 +81,7 @@ def _fold_by_copying(path: str | Path, reading: Reading, chosen: list[int]) -> N
     """The table is copied as it stands, so that it keeps its reasons and goals, and results their limits and totals."""
     mirror = repeated_runs(reading.plan, chosen)
     block = block_after(reading, mirror, repeated_reasons(mirror))
-    write_extended(path, reading, block, what_it_frees(reading.plan, chosen)[:2], shuffled=len(mirror.x))
+    write_extended(path, block, what_it_frees(reading.plan, chosen)[:2], shuffled=len(mirror.x))
 
 
 def _standard_order(cells: Cells, reading: Reading) -> Ints:

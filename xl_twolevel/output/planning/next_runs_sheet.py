@@ -51,7 +51,7 @@ def write_next_runs(
     if not named:
         block = with_repeats(block, result.reading, step)
     remarks = [warning, _ignored_goals(result), general]
-    lines = write_extended(path, result.reading, block, remarks, shuffled=shuffled, goals=_given_goals(result, step))
+    lines = write_extended(path, block, remarks, shuffled=shuffled, goals=_given_goals(result, step))
     return [*lines, *dict.fromkeys(block.reasons)]
 
 

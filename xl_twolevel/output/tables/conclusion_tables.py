@@ -15,7 +15,7 @@ from ...base.errors import Refusal, TwoLevelError, fault
 from ...base.text import sentences
 from ...data.model_terms import model_labels
 from ...design.aliases import CELL_LIMIT
-from ...model.surface import FittedSurface, Prediction
+from ...model.surface import EstimatedSurface, Prediction
 from ...requests.arguments import coded_settings, covariate_values, moved_from_held, unset_word
 from ...requests.study import Study
 from ..wording.notes.common_notes import HELD_SETTING, range_notes
@@ -148,7 +148,7 @@ def _cell_sized(paragraph: str) -> list[str]:
     return pieces
 
 
-def prediction_table(surface: FittedSurface, settings: Any, needed: Collection[int], basis: str) -> Table:
+def prediction_table(surface: EstimatedSurface, settings: Any, needed: Collection[int], basis: str) -> Table:
     """A prediction for each row of the settings that the user typed, which must have the `needed` factors."""
     experiment = surface.experiment
     found = surface.forecasts(coded_settings(settings, experiment, needed), covariate_values(settings, experiment))

@@ -17,7 +17,7 @@ from ...design.terms import Term
 from ...model.fit import Fit
 from ...model.means import Means, means
 from ...model.residual_checks import time_order
-from ...model.surface import Surface
+from ...model.surface import EstimatedSurface, Surface
 from ..tables.table import clip
 from .book import BLUE, GREY, ORANGE, SKY, VERMILION
 from .chart_parts import (
@@ -196,6 +196,36 @@ def main_effect_curves(page: Page, fit: Fit, factors: Sequence[int]) -> list[Any
         name = fit.experiment.names[factor]
         charts.append(_chart(page, fit, name, "", settings, scale, legend=False))
         add_xy(page, charts[-1], name, settings, values, line=stroke(BLUE, width=2))
+    return charts
+
+
+def surface_profiles(page: Page, surface: EstimatedSurface, x: Floats, factors: Sequence[int]) -> list[Any]:
+    """A chart for each factor, over its tested range with the others at `x`, which is marked. All are on one scale."""
+    plan, space = surface.experiment.as_recorded, surface.space
+    settings = [
+        np.linspace(space.low[at], space.high[at], _POINTS)
+        if plan.factors[at].span
+        else np.array(plan.factors[at].codes)
+        for at in factors
+    ]
+    rows = [np.where(np.arange(len(x)) == at, own[:, None], x) for at, own in zip(factors, settings, strict=True)]
+    here, *curves = (plan.units.times * surface.finite(surface.on_scale(each)) for each in (x[None], *rows))
+    scale, charts = fitted_range(np.concatenate(curves)), []
+    for at, coded, values in zip(factors, settings, curves, strict=True):
+        factor = plan.factors[at]
+        if factor.span:
+            chart, across = scatter(page, factor.name, "", ""), factor.span[0] + factor.span[1] * coded
+            chart.set_x_axis(axis("", crossing="min", **fitted_range(across)))
+            add_xy(page, chart, factor.name, across, values, line=stroke(BLUE, width=2))
+            add_xy(page, chart, "advised", [float(factor.natural(x[at]))], here, points=marker(VERMILION, size=7))
+        else:
+            chart = new_chart(page.book, {"type": "line"}, factor.name)
+            chart.set_x_axis(axis("", interval_unit=1))
+            labels = page.data("Setting", [clip(level_text(factor.natural(code)), 20) for code in factor.codes])
+            series = {"categories": labels, "values": page.data(factor.name, values.tolist())}
+            chart.add_series(series | {"line": stroke(BLUE, "round_dot", 1), "marker": marker(BLUE)})
+        chart.set_y_axis(axis(plan.chart_title, crossing="min", **scale))
+        charts.append(chart)
     return charts
 
 

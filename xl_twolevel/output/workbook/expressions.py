@@ -40,6 +40,7 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "SQRT": np.sqrt,
     "SUM": np.sum,
     "SUMPRODUCT": lambda *arrays: np.prod(arrays, axis=0).sum(),
+    "SUMSQ": lambda values: (values**2).sum(),
     "SUMXMY2": lambda one, other: ((one - other) ** 2).sum(),
 }
 

@@ -26,11 +26,11 @@ WHY = "Why"
 _OUR_REASONS = re.compile(
     r"(?P<axial>Axial run: shows |Centre run: ties )|(?P<ascent>Step \d+ of steepest (a|de)scent)"
     r"|(?P<separate>Separating run: the )|(?P<confirm>Confirming run: (the mean of these|it should))"
-    r"|(?P<recentre>Recentred design: )|(?P<repeat>Repeated run: |Centre run: shows )"
+    r"|(?P<recentre>Recentred design: )|(?P<repeat>Repeated run: |Centre run: shows )|(?P<explore>Exploring run: )"
 )
 _UNDER_WHY = re.compile(
     r"(?P<axial>axial)|(?P<ascent>(steepest )?(a|de)scent)|(?P<separate>separat)|(?P<confirm>confirm)"
-    r"|(?P<recentre>re-?cent(re|er))|(?P<repeat>repeated run)",
+    r"|(?P<recentre>re-?cent(re|er))|(?P<repeat>repeated run)|(?P<explore>explor)",
     re.IGNORECASE,
 )
 _FEWEST_EARLIER = 4

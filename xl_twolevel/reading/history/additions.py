@@ -36,6 +36,7 @@ _FATES: dict[Kind, str] = {
     "confirm": "confirming runs, which are compared with what the other runs predict and take no part in that.",
     "ascent": "runs along a path, which are too far out to take part in the conclusion's model.",
     "recentre": "runs of a new design, which is analysed once they have their results.",
+    "explore": "exploring runs, which the settings and the predictions use, and the design's effects do not.",
     "repeat": "repeats of earlier runs, which the conclusion and the models use.",
 }
 
@@ -70,7 +71,7 @@ class Additions:
         added = added.subset(~self._are_of_kind(added, "confirm"))
         if not len(added.x):
             return replace(earlier, stages=self.stages)
-        on_path = self._are_of_kind(added, "ascent", "recentre")
+        on_path = self._are_of_kind(added, "ascent") | self._have_left_the_design(added)
         x = np.vstack([earlier.x, added.x])
         corners = (np.abs(added.x) == 1).all(axis=1) & ~on_path & earlier.two_level
         extra = _spoiling_balance(earlier, added, corners)
@@ -133,6 +134,11 @@ class Additions:
     def _are_of_kind(self, added: Plan, *kinds: Kind) -> Bools:
         assert added.blocks is not None
         return np.array([self.kinds[block] in kinds for block in added.blocks.tolist()], dtype=bool)
+
+    def _have_left_the_design(self, added: Plan) -> Bools:
+        """Which runs are in a new design, explore, or come after such runs."""
+        has_left = list(accumulate((kind in ("recentre", "explore") for kind in self.kinds), max))
+        return np.array(has_left)[added.block_numbers]
 
     def _blocks(self, earlier: Plan, added: Plan) -> tuple[Ints, tuple[str, ...]]:
         """An added run that names one of the earlier blocks is in that block."""
@@ -311,7 +317,12 @@ def with_additions(
         elif added is not None and isinstance(earlier, Experiment):
             joined[name] = additions.experiment(earlier, added)
             made |= np.isin(later.runs, added.runs[~added.missing])
-    return additions.joined(plan, later.subset(made) if outcomes else later), joined
+    plan = additions.joined(plan, later.subset(made) if outcomes else later)
+    if "explore" not in additions.kinds or not plan.used_as(RunUse.PATH).any():
+        return plan, joined
+    return replace(plan, is_explored=True), {
+        name: replace(each, is_explored=True) if isinstance(each, Experiment) else each for name, each in joined.items()
+    }
 
 
 def _excluded_runs(roles: Roles, additions: Additions, notes: list[str]) -> list[int]:

@@ -1,6 +1,7 @@
 """A study that has moved: each recentred design starts a region, which is an experiment in its own coding.
 
-The latest region is the one that is analysed. It leads back to the others by `Experiment.earlier`.
+The latest region is the one that is analysed. It leads back to the others by `Experiment.earlier`. Exploring runs are
+planned from all the regions together, and once a table has any it is no longer divided.
 """
 
 from collections import Counter
@@ -98,7 +99,7 @@ def _held_at(source: SourceTable, index: int, rows: list[int]) -> Level | None:
     return value if isinstance(value, float) else shown(value)
 
 
-def as_one_study(readings: list[Reading], guess: Guess | None) -> Reading:
+def as_one_study(readings: list[Reading], undivided: Reading, guess: Guess | None) -> Reading:
     """The latest region's reading, with the whole table as its source."""
     first, latest = readings[0], readings[-1]
     notes: list[str] = [guess] if guess else []
@@ -109,7 +110,11 @@ def as_one_study(readings: list[Reading], guess: Guess | None) -> Reading:
     for reading in readings[1:]:
         held = _held(first, reading)
         outcomes = {
-            name: replace(_recentred(outcome, first, held), earlier=_experiment(outcomes.get(name)))
+            name: replace(
+                _recentred(outcome, first, held),
+                earlier=_experiment(outcomes.get(name)),
+                undivided=_experiment(undivided.outcomes.get(name)),
+            )
             if isinstance(outcome, Experiment)
             else outcome
             for name, outcome in reading.outcomes.items()
@@ -123,7 +128,8 @@ def as_one_study(readings: list[Reading], guess: Guess | None) -> Reading:
     )
     notes += [*latest.notes, *_unheld_cautions(source, latest.source.rows)]
     plan = _recentred(latest.plan, first, held)
-    return replace(latest, plan=plan, outcomes=outcomes, columns=first.columns, notes=tuple(notes), source=source)
+    latest = replace(latest, plan=plan, outcomes=outcomes, columns=first.columns, notes=tuple(notes), source=source)
+    return replace(latest, undivided=undivided)
 
 
 def _experiment(outcome: object) -> Experiment | None:

@@ -51,7 +51,7 @@ def write_inputs(page: Page, work: Workings, study: Study) -> Inputs:
     """The table of settings, which start at the advised ones."""
     factors, fits = study.reading.plan.factors, [each.model.fit for each in study.without_copies]
     rules = study.reading.plan.restrictions
-    space, start = fits[0].space, rules.nearest(_start(study.advice.settings, factors))
+    space, start = study.without_copies[0].surface.space, rules.nearest(_start(study.advice.settings, factors))
     measured = {
         each.name: each.values(fit.experiment)[fit.used]
         for fit in fits

@@ -13,6 +13,7 @@ from ....advice.specs.capability import MILLION, capability_over_noise
 from ....model.production import LARGEST_LOG_SD, NODE_WEIGHTS, NODES
 from ...workbook.expressions import Expression, Operand, call, clamped, constant, operation
 from .equation import Equation, back, forward
+from .explored_equation import equation_of
 from .run_range import Probes
 
 Limit = tuple[Expression, Expression]  # its value, and whether there is one
@@ -24,7 +25,7 @@ class LiveCapability:
 
     def __init__(self, equation: Equation, values: list[Expression], probes: Probes) -> None:
         self._equation, self._probes, work, name = equation, probes, equation.work, equation.name
-        self._transform = equation.fit.experiment.transform
+        self._transform = equation.transform
         self._sign = -1 if self._transform and self._transform.power < 0 else 1
         varying = self._varying_noise()
         means = [value * self._sign for value in values] if not varying else self._at({}, varying)
@@ -64,7 +65,7 @@ class LiveCapability:
         """Beyond the limits."""
         from scipy import special
 
-        recording, risks = self._equation.conclusion.posterior.recording, []
+        recording, risks = self._equation.conclusion.recording, []
         for side, limit in ((-1, least), (1, most)):
             value = limit[0]
             if step := recording.step * recording.counts:
@@ -90,7 +91,7 @@ class LiveCapability:
         return cpk - call("SQRT", of_mean + of_sd * call("MIN", call("ABS", cpk), _NO_ROOM) ** 2)
 
     def _counts(self, limit: Limit, side: int) -> Expression:
-        recording = self._equation.conclusion.posterior.recording
+        recording = self._equation.conclusion.recording
         bound = recording.most if side > 0 else recording.least
         return limit[1] if math.isinf(bound) else call("AND", limit[1], operation(limit[0] * side, "<", bound * side))
 
@@ -114,14 +115,14 @@ class LiveCapability:
         """Of the runs, the parts and the covariates."""
         equation, conclusion = self._equation, self._equation.conclusion
         production, drawn, variances = conclusion.production, conclusion.production.draws, []
-        spread = conclusion.log_sd and Equation(equation.work, equation.inputs, conclusion.log_sd, equation.noise)
+        spread = conclusion.log_sd and equation_of(equation.work, equation.inputs, conclusion.log_sd, equation.noise)
         log_sds = spread.on_its_scale(spread.columns(varying)) if spread else []
         for at, (mean, x) in enumerate(zip(means, equation.settings(varying), strict=True)):
             effects = ((factor, size) for factor, size in enumerate(drawn.dispersion_effects[0].tolist()) if size)
             exponent = reduce(add, chain([constant(0)], (clamped(x[factor], -1, 1) * size for factor, size in effects)))
             variance = call("EXP", exponent) * drawn.run_variance[0] + drawn.shared_variance[0]
             if spread:
-                log_sd = call("MIN", back(spread.fit.experiment.transform, log_sds[at]), LARGEST_LOG_SD)
+                log_sd = call("MIN", back(spread.transform, log_sds[at]), LARGEST_LOG_SD)
                 further = self._response(mean) + call("EXP", log_sd + production.log_sd_bias) / 2
                 of_parts = ((forward(self._transform, further) * self._sign - mean) * 2) ** 2
                 variance = call("MAX", variance - production.variance_of_means[0], 0) + of_parts
@@ -135,11 +136,7 @@ class LiveCapability:
 def _doubts(conclusion: Findings, x: np.ndarray) -> tuple[float, float]:
     """`a` and `b` such that the lower limit is about Cpk less the root of a + b Cpk², by limits at 0 and 4 sd."""
     found = capability_over_noise(conclusion, (None, None), x)
-    side = (
-        -1
-        if found.mean - conclusion.posterior.recording.least > conclusion.posterior.recording.most - found.mean
-        else 1
-    )
+    side = -1 if found.mean - conclusion.recording.least > conclusion.recording.most - found.mean else 1
     near, far = (
         capability_over_noise(conclusion, (end, None) if side < 0 else (None, end), x)
         for end in (found.mean, found.mean + side * 4 * found.sd)

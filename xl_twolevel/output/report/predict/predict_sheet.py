@@ -10,6 +10,7 @@ from ....advice.findings.findings import Findings
 from ....advice.specs.capability import MILLION
 from ....base.text import level_text, listed, percent, sentences
 from ....data.goals import Limits, ResponseGoal
+from ....design.terms import Term
 from ....requests.study import Study
 from ...tables.table import Table, Value
 from ...wording.notes.common_notes import A_PART_MAY_MISS, MAY_MISS
@@ -17,6 +18,7 @@ from ...workbook.book import INPUT_FILL, RULE, VERMILION, Book
 from ...workbook.expressions import Expression, Operand, Workings, call, constant, operation, write_expression
 from ...workbook.page import COLUMNS, Page
 from .equation import OFF_SCALE, Equation
+from .explored_equation import equation_of
 from .inputs import USUAL, VARIES, Inputs, write_inputs
 from .live_capability import LiveCapability
 from .profiles import write_profiles
@@ -63,7 +65,7 @@ def write_predict(book: Book, study: Study) -> None:
 
     probes, profiles = write_probes(work, inputs), []
     for row, conclusion, goal, own in zip(places, responses, goals, limits, strict=True):
-        equation = Equation(work, inputs, conclusion)
+        equation = equation_of(work, inputs, conclusion)
         value = _write_results(page, row, capability_rows.get(conclusion), equation, probes, goal, own)
         profiles.append((equation, value))
     page.note(_remarks(study, inputs))
@@ -200,6 +202,7 @@ def _charted_factors(responses: list[Conclusion], count: int) -> list[int]:
     shares = np.zeros(count + 1)
     for conclusion in responses:
         sizes = {term: abs(conclusion.sizes.effects.get(term, 0.0)) for term in conclusion.model.fit.terms}
+        sizes |= {Term.of(each.factor): each.change for each in conclusion.influences}
         for term, size in sizes.items():
             shares[list(term)] += size / (sum(sizes.values()) or 1) + 1e-9
     ranked = np.argsort(-shares[:count], kind="stable")[:_MOST_CHARTED_FACTORS].tolist()
@@ -208,7 +211,7 @@ def _charted_factors(responses: list[Conclusion], count: int) -> list[int]:
 
 def _remarks(study: Study, inputs: Inputs) -> str:
     responses, plan = study.with_own_results, study.reading.plan
-    bending = [each.recorded.response for each in responses if each.bends]
+    bending = [each.recorded.response for each in responses if each.has_open_bend]
     shares = [each.recorded for each in responses if each.recorded.is_share]
     limited = [each.recorded.response for each in responses if each.recorded.at_limit.any()]
     averaged = [each.recorded.response for each in responses if each.log_sd]

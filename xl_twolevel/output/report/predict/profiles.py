@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 
 from ....base.text import level_text, short
-from ....data.model_terms import Square
 from ...workbook.book import BLUE, INK, VERMILION
 from ...workbook.chart_parts import axis, chart_text, fitted_range, marker, new_chart, stroke
 from ...workbook.expressions import Expression, call, operation
@@ -20,7 +19,7 @@ _FONT = {"size": 8, "color": INK}
 
 def write_profiles(page: Page, equation: Equation, here: Expression, factors: list[int], probes: Probes) -> None:
     """All on one scale, which holds what the equation gives in the tested region."""
-    if len(factors) * _CURVE_POINTS * len(equation.conditions) * len(equation.places) > _MOST_CELLS:
+    if len(factors) * _CURVE_POINTS * len(equation.conditions) * equation.width > _MOST_CELLS:
         page.note(f"The model for {equation.name} is too large for live charts.")
         return
     plan, across = equation.conclusion.recorded, len(factors) if len(factors) <= _MOST_ACROSS else 4
@@ -41,14 +40,14 @@ def _scale(equation: Equation, probes: Probes, here: Expression) -> dict[str, An
 
 
 def _profile(page: Page, equation: Equation, here: Expression, at: int, scale: dict[str, Any], width: int) -> Any:
-    inputs, work, fit = equation.inputs, equation.work, equation.fit
+    inputs, work = equation.inputs, equation.work
     factor, typed, space = inputs.factors[at], inputs.settings[at], inputs.space
     hidden = scale["min"] - 10 * (
         scale["max"] - scale["min"]
     )  # off the chart, where an error code would show in a cell
     if factor.span:
-        is_bounded = np.isfinite(equation.conclusion.posterior.recording.most)
-        is_curved = fit.experiment.transform or fit.spec.bend or Square(at) in fit.terms or is_bounded
+        is_bounded = np.isfinite(equation.conclusion.recording.most)
+        is_curved = equation.transform or equation.is_curved_in(at) or is_bounded
         coded = np.linspace(space.low[at], space.high[at], _CURVE_POINTS if is_curved else 2).tolist()
         (centre, half), (least, most) = factor.span, tested_ends(factor, space, at)
         across: dict[str, Any] = {"min": least, "max": most, "major_unit": (most - least) / 2}

@@ -1,7 +1,7 @@
 """The range for one run as formulas, and the chance that a run is within limits.
 
 TL_PREDICT's range weighs hundreds of models, which no sheet can hold. So it is worked out at a few settings, as a
-multiple of the least-squares range's shape; and the sheet interpolates those multiples by inverse distance (Shepard).
+multiple of a shape that formulas can give; and the sheet interpolates those multiples by inverse distance (Shepard).
 """
 
 from dataclasses import dataclass
@@ -16,7 +16,6 @@ from .equation import Equation, back, forward
 from .inputs import Inputs
 
 _PROBES, _CANDIDATES = 14, 200
-_MOST_CORRELATED = 48  # columns; beyond this the coefficients are taken to be uncorrelated
 _MOST_DF, _LARGEST_T = 1000, 1e6
 
 
@@ -56,14 +55,11 @@ class RunRange:
 
     def __init__(self, equation: Equation, probes: Probes, columns: Block, values: list[Expression]) -> None:
         self._equation, self._work, conclusion = equation, equation.work, equation.conclusion
-        self._transform, self._is_share = equation.fit.experiment.transform, conclusion.recorded.is_share
+        self._transform, self._is_share = equation.transform, conclusion.recorded.is_share
         self._sign = -1 if self._transform and self._transform.power < 0 else 1
-        recording = conclusion.posterior.recording
+        recording = conclusion.recording
         self._step = 1 / conclusion.recorded.typical_tested if self._is_share else recording.step * recording.counts
-        self._df = round(min(equation.fit.error_df or conclusion.predictor.df, _MOST_DF))
-        self._covariance = equation.fit.inverse[np.ix_(equation.places, equation.places)] * equation.fit.weights.mean()
-        if len(equation.places) > _MOST_CORRELATED:
-            self._covariance = np.diag(np.diag(self._covariance))
+        self._df = round(min(equation.df, _MOST_DF))
         multiples = np.array([self._multiples_at(x) for x in probes.x])
         self.exists = bool(np.isfinite(multiples).any())
         if self.exists:
@@ -71,17 +67,7 @@ class RunRange:
 
     def _write(self, multiples: Floats, probes: Probes, columns: Block, values: list[Expression]) -> None:
         work, name = self._work, self._equation.name
-        if len(self._covariance) > _MOST_CORRELATED:
-            variances = work.row(f"{name}: variances", np.diag(self._covariance).tolist())
-            unscaled = [call("SUMPRODUCT", columns.row(at), columns.row(at), variances) for at in range(len(values))]
-        elif len(self._covariance) > 1:
-            matrix = work.block(f"{name}: covariances", self._covariance.tolist())
-            unscaled = [
-                call("SUMPRODUCT", call("MMULT", columns.row(at), matrix), columns.row(at)) for at in range(len(values))
-            ]
-        else:
-            unscaled = [constant(float(self._covariance[0, 0]))] * len(values)
-        shapes = work.row(f"{name}: shape of the range", [call("SQRT", load + 1) for load in unscaled]).cells[0]
+        shapes = work.row(f"{name}: shape of the range", self._equation.range_shapes(columns)).cells[0]
         self._centres = work.row(f"{name}: its middle", [self._from_model(value) for value in values]).cells[0]
         self._margins = []
         for side, known in zip(("below", "above"), multiples.T.tolist(), strict=True):
@@ -103,7 +89,7 @@ class RunRange:
         """That one run gives less than this, or with `including` no more. Each side is a t distribution."""
         from scipy import special
 
-        recording, own = self._equation.conclusion.posterior.recording, limit
+        recording, own = self._equation.conclusion.recording, limit
         if self._step:
             steps = (
                 call("INT", limit / self._step + 1e-9) if including else call("INT", limit / -self._step + 1e-9) * -1
@@ -126,7 +112,7 @@ class RunRange:
 
     def _multiples_at(self, x: Floats) -> list[float]:
         """Over the noise, each end of the range comes from the condition that lies furthest that way."""
-        plan, surface = self._equation.fit.experiment, self._equation.conclusion.surface
+        plan, surface = self._equation.conclusion.recorded, self._equation.conclusion.surface
         if not plan.noise_factors:
             return self._multiples_under(x)
         conditions = under_noise(plan, with_open_noise(plan, x))
@@ -135,16 +121,14 @@ class RunRange:
 
     def _multiples_under(self, x: Floats) -> list[float]:
         """TL_PREDICT's margins over the shape. An end that a bound has cut off is taken to mirror the other."""
-        equation, fit = self._equation, self._equation.fit
+        equation = self._equation
         prediction = equation.conclusion.surface.predict(x)
         value, limits = prediction.value, prediction.limits
         if limits is None:
             return [np.nan, np.nan]
-        recording, row = equation.conclusion.posterior.recording, fit.spec.rows(x[None])[0]
+        recording, (on_scale, shape) = equation.conclusion.recording, equation.value_and_shape(x)
         is_inside = [recording.least < each < recording.most for each in (value, *limits)]
-        middle = (
-            self._from_response(constant(value)) if is_inside[0] else self._from_model(constant(row @ fit.coefficients))
-        )
+        middle = self._from_response(constant(value)) if is_inside[0] else self._from_model(constant(on_scale))
         margins = np.abs([self._from_response(constant(end)).value - middle.value for end in limits])
         if self._transform and not self._is_share:
             is_inside[1:] = np.isfinite(limits) & (np.array(limits) > 0) & is_inside[1:]
@@ -153,7 +137,7 @@ class RunRange:
         for side in (0, 1):
             if not is_inside[1 + side]:
                 margins[side] = margins.max() if self._is_share else margins[1 - side]
-        return list(margins / np.sqrt(1 + row[equation.places] @ self._covariance @ row[equation.places]))
+        return list(margins / shape)
 
     def _from_model(self, value: Expression) -> Expression:
         return self._from_response(back(self._transform, value)) if self._is_share else value * self._sign

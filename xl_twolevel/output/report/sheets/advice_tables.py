@@ -16,7 +16,7 @@ from ...workbook.page import COLUMNS, Page
 
 _MOST_FACTORS = 16
 _UNSET = {"free": "either: by cost", "hidden": "not known", "noise": "none: it is noise"}
-_REMARKS = {"better bet": " (a guess)", "held": " (held)"}
+_REMARKS = {"better bet": " (a guess)", "held": " (held)", "idle": " (as it began)"}
 _MET = {
     "met": "Yes",
     "at risk": MAY_MISS,

@@ -43,6 +43,8 @@ def write_model(book: Book, name: str, conclusion: Conclusion) -> None:
     if model.choice.basis == "conclusion" and squares and squares <= set(model.fit.terms):
         basis = "The model is the whole quadratic, with any other term that matters."
     page.paragraph(f"{basis} {model_note(model)}")
+    if conclusion.recorded.is_explored:
+        page.note("This equation is of the first design alone. The settings below rest on every run of the study.")
     _equations(page, model.fit, conclusion.bends)
     _anova(page, model)
     _coefficients(page, model, conclusion.alpha)
@@ -96,7 +98,7 @@ def _settings(page: Page, conclusion: Conclusion) -> None:
     as_shown = dict(zip(figures, map(float, shown), strict=True))
     table = settings_table(conclusion, lambda value: as_shown[value])
     page.table(_with_round_settings(table, conclusion, advice.x), wide="Note", formats={"Value": "General"})
-    if not options.model:
+    if not options.model and not advice.region:
         page.note("The prediction is this equation's. Its range allows for every other plausible model too.")
 
 

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 
 from ....advice.conclusion import Conclusion
+from ....base.arrays import Floats
 from ....base.errors import Refusal
 from ....base.text import level_text, listed
 from ....data.factor import Factor
@@ -15,7 +17,7 @@ from ....data.model_terms import QuadraticInteraction
 from ....design.terms import Term
 from ....model.fit import Fit
 from ...workbook.book import Book
-from ...workbook.chart_contours import contour, surface_contour
+from ...workbook.chart_contours import contour
 from ...workbook.chart_model import (
     across_noise,
     cube,
@@ -24,6 +26,7 @@ from ...workbook.chart_model import (
     main_effect_curves,
     main_effects,
     setting,
+    surface_profiles,
 )
 from ...workbook.page import Page
 from .sheet_parts import shown_terms
@@ -40,7 +43,9 @@ def write_plots(book: Book, name: str, conclusion: Conclusion, *, with_effects: 
     if with_effects:
         write_effects_chart(page, conclusion)
     _robustness(page, conclusion)
-    if has_surface(conclusion):
+    if experiment.is_explored:
+        _explored_plots(page, conclusion)
+    elif has_surface(conclusion):
         write_surface_plots(page, conclusion)
     else:
         _straight_plots(page, conclusion)
@@ -58,6 +63,25 @@ def _robustness(page: Page, conclusion: Conclusion) -> None:
         page.heading("What makes it robust")
         caption = "The flatter a line, the less the noise matters. The other factors are at their advised settings."
         page.charts(*charts, rows=13, caption=caption)
+
+
+def _explored_plots(page: Page, conclusion: Conclusion) -> None:
+    plan, ranked = conclusion.recorded, [each.factor for each in conclusion.influences][:_MOST_FACTORS]
+    _contours(page, conclusion, [at for at in ranked if plan.factors[at].span and not plan.factors[at].noise], ranked)
+    page.heading("Each factor by itself")
+    caption = "Each curve moves one factor over all that was tested, with the others at their best settings."
+    charts = surface_profiles(page, conclusion.surface, _best(conclusion), sorted(ranked)) if ranked else []
+    page.charts(*charts, across=4, rows=9, caption=caption)
+
+
+def _best(conclusion: Conclusion) -> Floats:
+    advice = conclusion.settings
+    return np.zeros(len(conclusion.recorded.factors)) if isinstance(advice, Refusal) else advice.x
+
+
+def _contour(page: Page, conclusion: Conclusion, pair: list[int], x: Floats) -> Any | None:
+    """Without the centre points' bend, whose shape is a guess."""
+    return contour(page, conclusion.surface.holding({}), conclusion.surface.space, pair, x)
 
 
 def _straight_plots(page: Page, conclusion: Conclusion) -> None:
@@ -90,7 +114,7 @@ def _together(page: Page, conclusion: Conclusion, fit: Fit, ranked: list[int], p
     pair = next((term for term in pairs if set(term) <= set(quantities)), Term.of(*quantities[:2]))
     best = conclusion.settings
     held = np.zeros(len(experiment.factors)) if isinstance(best, Refusal) else best.x
-    if len(pair) == 2 and (chart := contour(page, fit, pair, held)):
+    if len(pair) == 2 and (chart := _contour(page, conclusion, list(pair), held)):
         charts.append(chart)
         others = [setting(fit, f, held[f]) for f in sorted(ranked) if f not in pair and not isinstance(best, Refusal)]
         remarks.append(
@@ -137,13 +161,12 @@ def write_surface_plots(page: Page, conclusion: Conclusion) -> None:
 
 
 def _contours(page: Page, conclusion: Conclusion, quantities: list[int], ranked: list[int]) -> None:
-    fit, advice = conclusion.model.fit, conclusion.settings
-    best = np.zeros(len(fit.experiment.factors)) if isinstance(advice, Refusal) else advice.x
+    fit, best = conclusion.model.fit, _best(conclusion)
     pairs = list(combinations(sorted(quantities[:_MOST_CONTOURS]), 2))
     if pairs:
         page.heading("The response surface")
     for pair in pairs:
-        if chart := surface_contour(page, fit, Term(pair), best):
+        if chart := _contour(page, conclusion, list(pair), best):
             others = [_held(fit.experiment.factors[f], best[f]) for f in sorted(ranked) if f not in pair]
             held = f", with {listed(others)}" if others else ""
             caption = (

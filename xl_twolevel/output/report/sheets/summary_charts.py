@@ -26,6 +26,7 @@ _LOOKS = {
     "repeat": ("repeats", GREY, "circle"),
     "ascent": ("path", ORANGE, "triangle"),
     "recentre": ("new design", BLUE, "square"),
+    "explore": ("exploring", ORANGE, "triangle"),
     "axial": ("axial", VERMILION, "diamond"),
     "confirm": ("confirming", GREEN, "circle"),
 }
@@ -87,7 +88,9 @@ def progress_chart(page: Page, plan: Experiment, stages: list[StageResults], goa
         records = order[np.diff(np.minimum.accumulate(misses), prepend=np.inf) < 0]
         steps = np.append(every_run[records].repeat(2)[1:], every_run.max())
         add_xy(page, chart, "best so far", steps, times * every_y[records].repeat(2), line=stroke(GREY, "dash", 1))
-    for number, (stage, own) in enumerate(zip(stages, runs, strict=True), 1):
-        (name, colour, shape), shown = _LOOKS[stage.kind], readable(stage.y)
-        add_xy(page, chart, f"{number}. {name}", own[shown], times * stage.y[shown], points=marker(colour, shape, 7))
+    kinds = np.concatenate([[stage.kind] * len(stage.y) for stage in stages])
+    for kind in dict.fromkeys(kinds.tolist()):
+        (name, colour, shape), own = _LOOKS[kind], np.flatnonzero(kinds == kind)
+        shown = own[readable(every_y[own])]
+        add_xy(page, chart, name, every_run[shown], times * every_y[shown], points=marker(colour, shape, 7))
     return chart

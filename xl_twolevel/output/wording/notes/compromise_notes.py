@@ -64,7 +64,7 @@ def conflict_text(conflict: Conflict, longest_name: int = 80, *, is_final: bool 
     found = f"{name} is {reach}, and must be {_acceptable(function)}"
     heading = "Low" if missed == function.low else "High"
     if not conflict.others:
-        bends = conflict.blocked.conclusion.bends
+        bends = conflict.blocked.conclusion.has_open_bend
         where = "At the corners and the centre" if bends else "Within the tested range"
         where += ", as far as it is allowed," if conflict.blocked.conclusion.recorded.restrictions else ""
         cure = f" Ease its {heading}, or test other levels." if is_final else ""

@@ -34,6 +34,7 @@ REASON_NOTES: dict[Reason, str] = {
     "centre": "The centre points did better than any corner.",
     "held": HELD_SETTING,
     "tied": TIED_SETTING,
+    "idle": "Moving it is not shown to gain anything, so it stays where it began.",
     "free": "No sign that it matters: set it by cost.",
     "hidden": "Confounded with blocks, so its effect is unknown.",
 }
@@ -117,7 +118,7 @@ def setting_note(conclusion: Conclusion, advice: Recommendation, place: int) -> 
     if reason == "hidden" and conclusion.recorded.blocks_are_plots:
         return "The whole plots are too few to show its effect. Set each level up afresh once more."
     notes = [REASON_NOTES[reason]]
-    if place not in advice.costs and reason == "matters":
+    if place not in advice.costs and reason == "matters" and not advice.region:
         return "What is forbidden limits it."
     if place not in advice.costs or (reason == "robust" and abs(advice.x[place]) >= 1):
         return notes[0]
@@ -159,8 +160,10 @@ def prediction_note(conclusion: Conclusion, advice: Recommendation, is_overtaken
         notes.append("No sound run has been made at these settings.")
     if is_overtaken:
         notes.append("This holds only within the levels: a step along the path did better.")
-    if conclusion.bends:
+    if conclusion.has_open_bend:
         notes.append("The response bends between the levels, so only the corners and the centre are known.")
+    if stopped := [conclusion.recorded.names[factor] for factor in advice.at_guessed_limits]:
+        notes.append(f"With limits, {listed(stopped, 3)} could go further.")
     if advice.prediction.limits is None:
         notes.append(no_error_note(conclusion.model.fit))
     notes.append(shape_note(conclusion.shape, conclusion.recorded))
@@ -175,8 +178,10 @@ def prediction_basis(conclusion: Conclusion) -> str:
         notes.append(f"At the usual {listed(adjusted, 3)}, unless a value is given.")
     if any(each.is_drift for each in conclusion.model.fit.spec.covariates):
         notes.append("For the middle of the experiment, since the response drifts.")
-    if conclusion.scale.transform and not experiment.is_share:
-        notes.append(f"Converted back from {conclusion.model.fit.experiment.response}.")
+    if experiment.is_explored:
+        notes.append("By the smooth surface of the whole study.")
+    if conclusion.surface.experiment.transform and not experiment.is_share:
+        notes.append(f"Converted back from {conclusion.surface.experiment.response}.")
     if experiment.whole_plots is not None:
         notes.append("The range for a run includes the error of a new whole plot.")
     if experiment.blocks_are_plots:
@@ -193,7 +198,7 @@ def prediction_basis(conclusion: Conclusion) -> str:
 def response_text(conclusion: Conclusion, value: float, lower: float, upper: float, beside: float | None = None) -> str:
     """A value of the response, to no more digits than its range allows. A share has the unit of that `beside` it."""
     noise = min((side for side in (value - lower, upper - value) if 0 < side < math.inf), default=0.0) / 2
-    recording = conclusion.posterior.recording
+    recording = conclusion.recording
     room = min(value - recording.least, recording.most - value)  # so that a value near a limit is not rounded onto it
     noise = min(noise, 2 * room) if room > 0 else noise
     return conclusion.recorded.units.rounded(value, noise, beside)

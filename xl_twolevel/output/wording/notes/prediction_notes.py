@@ -11,7 +11,7 @@ from ....base.text import figure, level_text, listed, sentences, short
 from ....data.experiment import Experiment
 from ....data.model_terms import Square
 from ....model.selection import Model
-from ....model.surface import FittedSurface, Forecast
+from ....model.surface import EstimatedSurface, Forecast
 from .common_notes import (
     GUESSED_CURVATURE,
     HELD_SETTING,
@@ -72,7 +72,7 @@ def model_basis(model: Model) -> str:
     )
 
 
-def forecast_note(surface: FittedSurface, forecast: Forecast, basis: str) -> str:
+def forecast_note(surface: EstimatedSurface, forecast: Forecast, basis: str) -> str:
     """The reasons to doubt one prediction, and then the `basis` that holds for them all."""
     recorded = surface.experiment.as_recorded
     factors = [recorded.restrictions.factors[place] for place in forecast.ruled_out]
@@ -93,10 +93,10 @@ def held_note(experiment: Experiment, moved: Sequence[str]) -> str:
     return f"This is for {listed(levels)}, as in the runs; nothing is known of other settings." if levels else ""
 
 
-def bound_note(surface: FittedSurface, figures: Iterable[float]) -> str:
+def bound_note(surface: EstimatedSurface, figures: Iterable[float]) -> str:
     """For some predictions and the ends of their ranges. Empty if no bound touches them, nor seems to be wanted."""
     recording, recorded, figures = surface.recording, surface.experiment.as_recorded, list(figures)
-    if not figures or not surface.fit.total_ss or recorded.is_share:
+    if not figures or not np.ptp(surface.results) or recorded.is_share:
         return ""
     name = short(recorded.response)
     touched = []
@@ -109,7 +109,7 @@ def bound_note(surface: FittedSurface, figures: Iterable[float]) -> str:
         return f"Nothing is predicted {beyond}, as the heading asks." if touched else ""
     if touched:
         return f"{name} is taken to be unable to go {beyond}; if it can, add [bounds=none] to its heading."
-    if min(figures) < 0 <= surface.lowest_result:
+    if min(figures) < 0 <= surface.results.min():
         return f"No run was below 0. If {name} cannot be, add [bounds=0..] to its heading."
     return ""
 

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Sequence
 
+import numpy as np
+
 from ....advice.conclusion import Conclusion
 from ....advice.findings.chosen_terms import Pair
 from ....advice.next_runs.added_runs import RepeatedRuns
@@ -10,15 +12,19 @@ from ....advice.next_runs.aim import Aim
 from ....advice.next_runs.ascent_runs import AscentRuns
 from ....advice.next_runs.axial_runs import AxialRuns
 from ....advice.next_runs.confirming_runs import ConfirmingRuns
+from ....advice.next_runs.exploring_runs import ExploringRuns
 from ....advice.next_runs.recentred_runs import RecentredRuns
 from ....advice.next_runs.separating_runs import SeparatingRuns
-from ....base.text import figure, level_text, listed, percent, plural, sentences
+from ....base.arrays import Floats
+from ....base.text import figure, level_text, listed, percent, plural, sentences, short, without_unit
 from ....data.experiment import Experiment
 from ....data.plan import Plan
 from ....design.terms import Term, labels
 from ....model.surface import Prediction
 from .common_notes import run_name
 from .prediction_notes import bound_note
+
+_NOTABLE_MOVE, _LARGE_MOVE, _MOST_MOVES = 0.25, 1.5, 3  # the first two are coded
 
 
 def pairs_text(pairs: Sequence[Pair], names: Sequence[str], joint: str) -> str:
@@ -90,7 +96,7 @@ def _aim_text(aim: Aim) -> str:
 
 def goal_warning(aim: Aim, kind: str) -> str:
     """For runs of a kind that seeks the goal, if the default one looks wrong; otherwise empty."""
-    if kind not in ("ascent", "recentre", "confirm") or not aim.lead.may_want_less:
+    if kind not in ("explore", "ascent", "recentre", "confirm") or not aim.lead.may_want_less:
         return ""
     name = aim.plan.response
     return (
@@ -99,10 +105,39 @@ def goal_warning(aim: Aim, kind: str) -> str:
     )
 
 
-def _texts(experiment: Experiment, expected: Prediction) -> list[str]:
+def _texts(experiment: Experiment, expected: Prediction, finer: float = 4) -> list[str]:
     value, lower, upper = expected
-    noise = min((side for side in (value - lower, upper - value) if side > 0), default=0.0) / 4
+    noise = min((side for side in (value - lower, upper - value) if side > 0), default=0.0) / finer
     return [experiment.units.rounded(each, noise, value) for each in expected]
+
+
+def exploring_reasons(aim: Aim, added: ExploringRuns) -> list[str]:
+    """One text a run: how it differs from the best settings so far, and what to expect of it."""
+    reasons = []
+    for run, x in enumerate(added.x):
+        expected = []
+        for conclusion, own in zip(aim.conclusions, added.expected, strict=True):
+            value, lower, upper = _texts(conclusion.recorded, own[run], 2)
+            name = f"{without_unit(conclusion.recorded.response)} " if aim.is_joint else ""
+            expected.append(f"{name}about {value} ({lower} to {upper})")
+        reasons.append(f"Exploring run: {_what_it_tries(added.plan, added.best, x)}; expect {listed(expected)}.")
+    general = f"These runs seek {_aim_text(aim)}. Each is compared with the best settings so far, and its range is for "
+    return [sentences(reasons[0], f"{general}{percent(1 - aim.lead.alpha)} of runs."), *reasons[1:]]
+
+
+def _what_it_tries(plan: Plan, best: Floats, x: Floats) -> str:
+    """Its largest moves, such as `tries Temp higher and Time lower`."""
+    moves = []
+    for at in np.argsort(-np.abs(x - best), kind="stable").tolist():
+        factor, name = plan.factors[at], short(without_unit(plan.names[at]), 24).replace(". ", " ")
+        if factor.noise or abs(x[at] - best[at]) < _NOTABLE_MOVE:
+            continue
+        if factor.span:
+            how_far = "much " if abs(x[at] - best[at]) > _LARGE_MOVE else ""
+            moves.append(f"{name} {how_far}{'higher' if (x[at] - best[at]) * factor.span[1] > 0 else 'lower'}")
+        else:
+            moves.append(f"{name} at {short(level_text(factor.natural(x[at])), 20).replace('. ', ' ')}")
+    return f"tries {listed(moves[:_MOST_MOVES])}" if moves else "stays close to the best settings so far"
 
 
 def ascent_reasons(aim: Aim, added: AscentRuns) -> list[str]:
@@ -222,7 +257,7 @@ def recentred_reasons(aim: Aim, added: RecentredRuns) -> list[str]:
         )
     if shifted := [plan.names[factor] for factor in added.shifted]:
         notes.append(f"{listed(shifted)} {plural(len(shifted), 'is', 'are')} moved inwards, to stay within limits.")
-    if plan.whole_plots is not None and not plan.outer_array:
+    if plan.whole_plots is not None and added.plots is None and not plan.outer_array:
         notes.append("Set every factor afresh for each run.")
     reasons[0] = sentences(reasons[0], *notes)
     return reasons

@@ -6,10 +6,11 @@ import math
 from collections.abc import Sequence
 
 from ....advice.conclusion import Conclusion
+from ....advice.settings.advised_settings import AdvisedSettings
 from ....advice.settings.recommendation import Recommendation
 from ....base.arrays import Floats
 from ....base.errors import Refusal
-from ....base.text import figure, in_full, level_text, listed, percent, sentences
+from ....base.text import figure, in_full, level_text, listed, percent, plural, sentences
 from ....data.plan import Plan
 from ..notes.common_notes import cost_text, forbidden_text, run_name
 from ..notes.conclusion_notes import range_text, response_text
@@ -54,16 +55,22 @@ def settings_sentences(conclusion: Conclusion, tabled: bool = False) -> list[str
 def _for_its_goal(conclusion: Conclusion, advice: Recommendation, tabled: bool) -> list[str]:
     names = conclusion.recorded.names
     firm, bets = advice.factors("matters", "robust", "quieter", "centre", "tied"), advice.factors("better bet")
+    if advice.region:  # every factor has a setting
+        firm, bets = advice.factors("matters", "tied", "better bet", "idle"), []
     firm_levels, bet_levels = (levels_text(conclusion.recorded, advice.x, some) for some in (firm, bets))
     if tabled:
         firm_levels, bet_levels = AS_TABLED, f"{in_full([names[factor] for factor in bets])} as shown"
     aim, parts = goal_text(conclusion), []
-    if advice.robustness:
+    if conclusion.recorded.noise_factors:
         aim += ", held steady against the noise"
     elif conclusion.has_uneven_spread and not conclusion.options.within:
         aim += ", with little spread in production"
     if firm:
-        hedge = "" if conclusion.terms.with_verdict("clear") or advice.factors("centre") else "the best guess is to "
+        hedge = (
+            ""
+            if conclusion.terms.with_verdict("clear") or advice.region or advice.factors("centre")
+            else "the best guess is to "
+        )
         parts.append(f"For {aim}, {hedge}set {firm_levels}.")
         if bets:
             parts.append(f"If it costs nothing, also set {bet_levels}, which may {_gain(conclusion, advice, bets)}.")
@@ -75,6 +82,7 @@ def _for_its_goal(conclusion: Conclusion, advice: Recommendation, tabled: bool) 
     if hidden := advice.factors("hidden"):
         parts.append(hidden_sentence(conclusion, hidden))
     parts.append(no_setting_sentence(conclusion.recorded))
+    parts.append(exploring_sentence(conclusion.recorded, advice))
     parts.append(shape_note(conclusion.shape, conclusion.recorded))
     if (firm or bets) and conclusion.goal_origin == "default":
         parts.append("(That takes more to be better; if not, set the goal on the Effects sheet and press Refit.)")
@@ -88,6 +96,21 @@ def held_sentence(plan: Plan) -> str:
     held = [*((factor.name, factor.hold) for factor in plan.factors if factor.hold is not None), *plan.held]
     levels = [f"{name} at {level_text(level)}" for name, level in held]
     return f"Keep {in_full(levels)}{', as in the latest design' * plan.is_recentred}." if levels else ""
+
+
+def exploring_sentence(plan: Plan, advice: AdvisedSettings) -> str:
+    """Which factors of an explored study stay where they began, and which limits would let go further."""
+    idle, stopped = ([plan.names[at] for at in some] for some in (advice.factors("idle"), advice.at_guessed_limits))
+    parts = []
+    if idle:
+        stay = plural(len(idle), "it stays where it", "they stay where they")
+        parts.append(f"Moving {listed(idle, joint='or')} shows no gain, so {stay} began.")
+    if stopped:
+        parts.append(
+            f"{listed(stopped)} {plural(len(stopped), 'goes', 'go')} no further for want of limits. If that is safe, "
+            f"say how far in the heading, as in {stopped[0]} [limits=least..most]."
+        )
+    return sentences(*parts)
 
 
 def forbidden_sentence(plan: Plan) -> str:
@@ -108,7 +131,7 @@ def _by_cost(conclusion: Conclusion, advice: Recommendation) -> str:
     if not (free := advice.factors("free")):
         return ""
     names = in_full([conclusion.recorded.names[factor] for factor in free])
-    at_a_level = ", at either level" if conclusion.bends else ""
+    at_a_level = ", at either level" if conclusion.has_open_bend else ""
     return sentences(f"{names} can be set by cost{at_a_level}.", _leaning(conclusion, advice, free))
 
 
@@ -131,7 +154,7 @@ def levels_text(plan: Plan, x: Floats, factors: Sequence[int]) -> str:
     for place in factors:
         factor, coded = plan.factors[place], float(x[place])
         level = factor.natural(coded)
-        if plan.on_grid or plan.probed_factors or plan.restrictions:
+        if plan.on_grid or plan.probed_factors or plan.restrictions or plan.is_explored:
             level = factor.rounded(coded)
         elif factor.span and abs(coded) not in (0, 1):
             level = figure(float(level), 3, beside=2 * factor.span[1])
@@ -146,7 +169,7 @@ def _expectation(conclusion: Conclusion, advice: Recommendation, tabled: bool) -
     elif not advice.reached and (advice.robustness or conclusion.has_uneven_spread):
         parts.append("The average misses the target: no tested settings keep production nearer to it.")
     elif not advice.reached:
-        known = "at any corner or the centre" if conclusion.bends else "within the tested range"
+        known = "at any corner or the centre" if conclusion.has_open_bend else "within the tested range"
         known = "at the settings that are allowed" if conclusion.recorded.restrictions else known
         parts.append(f"The target is out of reach {known}; this is the nearest.")
     if advice.prediction.limits is None:
@@ -163,15 +186,15 @@ def _expectation(conclusion: Conclusion, advice: Recommendation, tabled: bool) -
     plan = conclusion.recorded
     one_run = "the mean of one run's parts" if conclusion.log_sd else plan.units.one_run
     seen = f"{one_run} should give {ends}"
-    if advice.robustness:
+    if plan.noise_factors:
         seen = f"over the tested range of {noise_names(plan)}, production will see {ends}"
         seen += f" in {one_run}" if plan.is_share else ""
-    if not tabled or blocks or advice.robustness or plan.is_share:
+    if not tabled or blocks or plan.noise_factors or plan.is_share:
         parts.append(f"Expect about {expected}{blocks}; {seen} ({percent(1 - conclusion.alpha)} range).")
     parts.append(limit_note(conclusion.recorded, advice.prediction.value))
     if conclusion.recorded.blocks_are_plots:
         parts.append("A new whole plot may fall outside that.")
-    if conclusion.options.model:
+    if conclusion.options.model and not advice.region:
         parts.append("That takes your model to be right.")
     if len(advice.unset) < len(advice.x) and not advice.were_tried(conclusion):
         parts.append("These settings are untried.")
@@ -180,7 +203,7 @@ def _expectation(conclusion: Conclusion, advice: Recommendation, tabled: bool) -
 
 def _trade_off(conclusion: Conclusion, advice: Recommendation) -> str:
     scatter = conclusion.scatter
-    if scatter is None:
+    if scatter is None or advice.region:
         return ""
     factor = conclusion.recorded.factors[scatter.factor]
     noisy, quiet = (level_text(factor.natural(side * scatter.noisy_level)) for side in (1, -1))

@@ -54,7 +54,7 @@ def _bounds(conclusion: Conclusion) -> str:
 
 
 def _setting_error(conclusion: Conclusion) -> str:
-    if not (error := conclusion.cautions.setting_error):
+    if conclusion.recorded.is_explored or not (error := conclusion.cautions.setting_error):
         return ""
     times = f"about {figure(error.times, 1 if error.times > 3 else 2)} times as much"
     if error.is_replicated:
@@ -80,7 +80,7 @@ def _overdispersion(conclusion: Conclusion) -> str:
 
 
 def _curvature(conclusion: Conclusion) -> str:
-    if not conclusion.bends:
+    if not conclusion.has_open_bend:
         return ""
     advice, response = conclusion.settings, conclusion.recorded.response
     at_centre = conclusion.options.alone and not isinstance(advice, Refusal) and bool(advice.factors("centre"))
@@ -107,7 +107,7 @@ def _users_choices(conclusion: Conclusion) -> list[str]:
 
 def _failed_checks(conclusion: Conclusion) -> list[str]:
     lines, worries = [], []
-    for check in conclusion.cautions.failed_checks:
+    for check in () if conclusion.recorded.is_explored else conclusion.cautions.failed_checks:
         if check.kind == "drift":
             assert check.result  # only a check that was made can fail
             direction = "rises" if check.result.statistic * conclusion.posterior.scale.unit > 0 else "falls"

@@ -10,9 +10,11 @@ import numpy as np
 from ....advice.conclusion import Conclusion
 from ....advice.findings.chosen_terms import TermVerdict
 from ....base.text import chance_text, counted, figure, level_text, listed, plural, rounded_up, sentences, to_noise
+from ....data.factor import Factor
 from ....data.model_terms import ModelTerm, QuadraticInteraction, Square, model_labels
 from ....data.units import share_text
 from ....design.terms import Term
+from ....model.explored_surface import Influence
 from ..notes.common_notes import agreement, runs_text
 
 _MOST_DESCRIBED, _MOST_IN_HEADLINE, _MOST_LABELS = 6, 8, 6
@@ -36,19 +38,24 @@ def headline(conclusion: Conclusion) -> str:
     experiment, parts = conclusion.recorded, [_what_matters(conclusion)]
     if experiment.is_recentred:
         parts[0] = f"In the latest design: {parts[0]}"
-    if conclusion.bends:
+    if conclusion.has_open_bend:
         parts.append(f"{experiment.response} bends between the levels.")
     likely = [each.run for each in conclusion.runs.bad if each.is_probably_bad]
     if correction := sorted(set(likely).intersection(conclusion.runs.correction)):
         suspect = plural(len(correction), "which is suspect", "which are suspect")
         parts.append(f"This allows for {runs_text(experiment, correction)}, {suspect}.")
-    if experiment.trials and (confirmed := conclusion.questions.confirmations):
-        parts.append(f"The confirmation {agreement(confirmed[-1].verdict)} with the prediction.")
+    if experiment.trials and conclusion.options.alone and (confirmed := conclusion.questions.latest_as_advised):
+        said = f"{agreement(confirmed.verdict)} with the prediction"
+        if confirmed.side and not confirmed.falls_short_of(conclusion.wanted):
+            said = "meets the goal, though it lies outside the predicted range"
+        parts.append(f"The confirmation {said}.")
     return sentences(*parts)
 
 
 def _what_matters(conclusion: Conclusion) -> str:
     response, terms = _subject(conclusion), conclusion.terms
+    if conclusion.recorded.is_explored:
+        return _over_the_whole_study(conclusion)
     others = "every other run" if conclusion.runs.correction else "every run"
     if not conclusion.model.fit.total_ss and conclusion.recorded.is_share:
         share = share_text(float(conclusion.sound_values[0]))
@@ -74,6 +81,40 @@ def _what_matters(conclusion: Conclusion) -> str:
     return f"No effect on {response} stands out from the noise."
 
 
+def _over_the_whole_study(conclusion: Conclusion) -> str:
+    names, response = conclusion.recorded.names, _subject(conclusion)
+    clear, possible = (
+        [names[each.factor] for each in conclusion.influences if each.is_clear == is_clear]
+        for is_clear in (True, False)
+    )
+    if not clear:
+        likeliest = f", but {listed(possible)} may matter" if possible else ""
+        return f"Over the whole study, no effect on {response} is beyond doubt{likeliest}."
+    return sentences(
+        f"Over the whole study, {listed(clear)} clearly {plural(len(clear), 'affects', 'affect')} {response}.",
+        f"{listed(possible)} may as well." if possible else "",
+    )
+
+
+def influence_text(conclusion: Conclusion, found: Influence) -> str:
+    """The size of the change that it makes."""
+    return conclusion.recorded.units.difference(found.change)
+
+
+def step_text(factor: Factor) -> str:
+    """The move that an influence is of: `by 10`, or `to another label`."""
+    return f"by {level_text(abs(factor.span[1]))}" if factor.span else "to another label"
+
+
+def _influence_sentences(conclusion: Conclusion) -> list[str]:
+    plan = conclusion.recorded
+    return [
+        f"Changing {plan.names[each.factor]} {step_text(plan.factors[each.factor])} "
+        f"{'moves' if each.is_clear else 'may move'} {plan.response} by up to {influence_text(conclusion, each)}."
+        for each in conclusion.influences
+    ]
+
+
 def _subject(conclusion: Conclusion) -> str:
     plan = conclusion.recorded
     return f"the spread of {plan.spread_of}" if plan.spread_of else plan.response
@@ -90,6 +131,8 @@ def _named(conclusion: Conclusion, terms: Sequence[TermVerdict]) -> str:
 
 def effect_sentences(conclusion: Conclusion) -> list[str]:
     """The scale, then a sentence for each of the largest terms; or how large an effect could have gone unseen."""
+    if conclusion.recorded.is_explored:
+        return _influence_sentences(conclusion)
     named = {each.term: each for each in conclusion.terms.named}
     if not named:
         return [_unseen(conclusion)]

@@ -15,10 +15,10 @@ from ..notes.common_notes import cost_text
 from ..notes.compromise_notes import conflict_text
 from ..notes.conclusion_notes import range_text, response_text
 from ..notes.prediction_notes import bound_note
-from .advice_sentences import AS_TABLED, forbidden_sentence, held_sentence, levels_text
-from .effect_sentences import limit_text, signed_change
+from .advice_sentences import AS_TABLED, exploring_sentence, forbidden_sentence, held_sentence, levels_text
+from .effect_sentences import influence_text, limit_text, signed_change, step_text
 from .next_run_sentences import step_sentences
-from .progress_sentences import ending_sentence, path_sentence
+from .progress_sentences import ending_sentence, gained_sentence, path_sentence
 from .special_sentences import hidden_sentence, no_setting_sentence
 
 MOVES, TO_DO = "Which factor moves which response", "What to do"
@@ -37,6 +37,13 @@ def moves_lines(study: Study) -> list[str]:
 def moves_key(study: Study) -> str:
     """How to read the table, and what it leaves out."""
     conclusions, plan, terms = study.without_copies, study.widest_plan, moving_terms(study)
+    if plan.is_explored:
+        doubts = any(not each.is_clear for conclusion in conclusions for each in conclusion.influences)
+        return sentences(
+            "Each figure is the most that a step of half the first design's range moved the response, anywhere in the "
+            "study.",
+            "A '?' marks one that may be noise." if doubts else "",
+        )
     named = [each for conclusion in conclusions for each in conclusion.terms.named]
     parts = [
         f"Each figure is the average change in the response{', in the latest design' if plan.is_recentred else ''}."
@@ -68,6 +75,10 @@ def _unseen(study: Study, idle: list[int]) -> str:
 
 def moving_terms(study: Study) -> list[ModelTerm]:
     """Those that matter, or may matter, to some response."""
+    if study.widest_plan.is_explored:
+        return sorted(
+            {Term.of(each.factor) for own in study.without_copies for each in own.influences}, key=model_order
+        )
     return sorted(
         {each.term for conclusion in study.without_copies for each in conclusion.terms.named}, key=model_order
     )
@@ -81,6 +92,8 @@ def _row_name(plan: Plan, term: ModelTerm) -> str:
     if len(term) > 1:
         return f"{listed([plan.names[factor] for factor in term])} interact"
     factor = plan.factors[term[0]]
+    if plan.is_explored:
+        return f"{factor.name} {step_text(factor)}"
     if factor.labels:
         return f"{factor.name} among its {len(factor.labels)} labels"
     return f"{factor.name} from {level_text(factor.low)} to {level_text(factor.high)}"
@@ -88,6 +101,9 @@ def _row_name(plan: Plan, term: ModelTerm) -> str:
 
 def move_text(conclusion: Conclusion, term: ModelTerm) -> str:
     """`+22 ?`: what a term does to a response; empty if it is not shown to matter."""
+    if conclusion.recorded.is_explored:
+        own = next((each for each in conclusion.influences if Term.of(each.factor) == term), None)
+        return f"up to {influence_text(conclusion, own)}{'' if own.is_clear else ' ?'}" if own else ""
     found = next((each for each in conclusion.terms.named if each.term == term), None)
     if found is None:
         return ""
@@ -110,14 +126,13 @@ def together_sentences(study: Study, tabled: bool = False) -> list[str]:
             "press Refit; or use TL_COMPROMISE or --goals."
         ]
     step = study.advice.step
-    if compromise.conflict:
-        lines = [conflict_text(compromise.conflict, is_final=step is None or step.add is None)]
-    else:
-        lines = [
-            _settings(compromise, tabled),
-            _expectations(compromise, study.options.alpha, tabled),
-            _without_goals(study, compromise),
-        ]
+    lines = [
+        conflict_text(compromise.conflict, is_final=step is None or step.add is None) if compromise.conflict else "",
+        _settings(compromise, tabled),
+        _expectations(compromise, study.options.alpha, tabled),
+        _without_goals(study, compromise),
+        gained_sentence(step) if step else "",
+    ]
     if step:
         within_levels = [] if step.has_left_the_settings else lines
         lines = [ending_sentence(step) or path_sentence(step), *within_levels, *step_sentences(step)]
@@ -139,10 +154,12 @@ def _settings(compromise: Compromise, tabled: bool) -> str:
     if not are_set:
         return "No settings are shown to meet the goals better than others."
     aim = "For the most margin inside the limits" if compromise.is_for_margin else "To best meet the goals"
+    if compromise.conflict:
+        aim = "To come nearest"
     parts = [f"{aim}, set {levels_text(plan, compromise.x, are_set)}.", held_sentence(plan)]
     if tabled:
         parts = [f"{aim}, set {AS_TABLED}."]
-    parts.append(forbidden_sentence(plan))
+    parts += [forbidden_sentence(plan), exploring_sentence(plan, compromise)]
     if free := compromise.factors("free"):
         at_a_level = ", at either level" if compromise.bending else ""
         moved = [
@@ -174,14 +191,14 @@ def _expectations(compromise: Compromise, alpha: float, tabled: bool) -> str:
     parts = [] if tabled else [f"Expect {listed(texts)}, with {percent(1 - alpha)} ranges for one run."]
     if compromise.lead.recorded.blocks_are_plots:
         parts.append("A new whole plot may fall outside the ranges.")
-    elif compromise.lead.recorded.blocks is not None:
+    elif compromise.lead.is_blocked:
         parts.append("The ranges are for an average block.")
     if risky := [each.goal.response for each in compromise.outcomes if each.at_risk]:
         parts.append(f"One run may fall beyond your {plural(len(risky), 'limit')} for {listed(risky)}.")
     parts += [bound_note(each.conclusion.surface, each.prediction.known) for each in compromise.outcomes]
     if compromise.outcomes[0].conclusion.options.model:
         parts.append("That takes your model to be right.")
-    if not compromise.is_for_margin:
+    if not compromise.is_for_margin and not compromise.conflict:
         parts.append(f"The desirability is {figure(compromise.merit, 2)}, where 1 meets every goal in full.")
     return sentences(*parts)
 

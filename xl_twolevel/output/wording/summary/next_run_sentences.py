@@ -4,7 +4,7 @@ import numpy as np
 
 from ....advice.conclusion import Conclusion
 from ....advice.next_runs.next_step import NextStep
-from ....base.text import counted, listed, plural, sentences
+from ....base.text import counted, figure, listed, plural, sentences
 from ....data.model_terms import model_labels
 from ..notes.common_notes import numbered_runs, run_name
 from ..notes.run_reasons import pairs_text
@@ -54,35 +54,37 @@ def _runs_to_add(step: NextStep) -> str:
         return ""
     if step.add == "foldover":
         return _foldover(step)
-    if step.add == "axial":
-        what = "the responses" if aim.is_joint else "it"
-        return f"To find which factors bend {what}, and the best settings between the levels, add axial runs ({how})."
+    if step.add == "explore":
+        labels = "" if aim.plan.is_explored else ' If the levels cannot be passed, ask for "confirm" instead.'
+        gain = "Better settings are likely" if step.is_leaving else f"More runs are likely to {_gain(step)}"
+        return f"{gain}, so explore with {counted(step.run_count, 'run')} ({how}).{labels}"
     if step.add == "separate":
         return f"{_purpose(step.doubter or aim.lead)}, add {step.run_count} runs ({how})."
-    if step.add == "ascent" and step.path:
-        return f"It was still improving, so go further from there ({how})."
-    if step.add == "ascent":
-        return (
-            f"Better settings may lie beyond these levels, so follow the slope ({how}). If the levels cannot be "
-            'passed, ask for "confirm" instead.'
-        )
-    if step.add == "recentre" and step.rechecked:
-        return f"Conditions are as they were, so the model is too coarse: run a narrower design here ({how})."
-    if step.add == "recentre":
-        return f"Centre the next design there ({how})."
     if step.add == "repeat" and step.tried:
         return f"To tell a change of conditions from a wrong model, repeat an earlier run ({how})."
     if step.add == "repeat":
         runs = len(np.unique(aim.plan.runs[aim.plan.core]))
         again = "test more parts at each setting" if aim.plan.is_share else f"repeat all {runs:,} runs"
         return f"To settle it, {again}{_with_centres(step)} ({how}), or try wider levels."
-    further = '; "ascent" explores further' if step.leads_on else ""
-    return f"Confirm with {counted(step.run_count, 'run')} ({how}{further})."
+    enough = "Further exploring promises too little to be worth its runs." if aim.plan.is_explored else ""
+    return sentences(enough, f"Confirm with {counted(step.run_count, 'run')} ({how}).")
+
+
+def _gain(step: NextStep) -> str:
+    """`raise Yield by about 4`."""
+    assert step.exploration
+    plan, goal = step.aim.conclusions[0].recorded, step.aim.goals[0]
+    if step.aim.is_joint:
+        return f"improve the compromise by about {figure(step.exploration.promise, 2)} times the noise of one run"
+    size = plan.units.difference(step.exploration.likely_gain)
+    if goal.kind in ("max", "min"):
+        return f"{'raise' if goal.kind == 'max' else 'lower'} {plan.response} by about {size}"
+    return f"bring {plan.response} about {size} nearer to its {'target' if goal.kind == 'target' else 'spec'}"
 
 
 def _left_mixed(step: NextStep) -> str:
     pairs = list(dict.fromkeys(pair for each in step.aim.conclusions for pair in each.terms.rival_pairs))
-    if step.add != "confirm" or not pairs:
+    if step.add != "confirm" or not pairs or step.aim.plan.is_explored:
         return ""
     return f'That leaves {pairs_text(pairs, step.aim.plan.names, "mixed with")}; to know which, ask for "separate".'
 

@@ -56,10 +56,22 @@ def best_so_far_sentence(step: NextStep) -> str:
     )
 
 
-def trial_sentences(conclusion: Conclusion) -> list[str]:
+def gained_sentence(step: NextStep) -> str:
+    """How far an explored study has come; empty for any other."""
+    aim = step.aim
+    if not aim.plan.is_explored:
+        return ""
+    changes = []
+    for conclusion, start, now in zip(aim.conclusions, step.at_the_start, step.at_the_best, strict=True):
+        before, after = (response_text(conclusion, *each) for each in (start, now))
+        changes.append(f"{conclusion.recorded.response} from about {before} to about {after}")
+    return f"So far, moving from the centre of the first design to these settings takes {listed(changes)}."
+
+
+def trial_sentences(conclusion: Conclusion, step: NextStep | None) -> list[str]:
     """Whether the confirming runs agree."""
     latest = conclusion.questions.confirmations[-_MOST_CONFIRMATIONS:]
-    return [_confirmation(conclusion, each) for each in latest]
+    return [_confirmation(conclusion, each, step) for each in latest]
 
 
 def _mean_text(conclusion: Conclusion, found: Confirmation) -> str:
@@ -73,7 +85,7 @@ def _mean_text(conclusion: Conclusion, found: Confirmation) -> str:
     return mean
 
 
-def _confirmation(conclusion: Conclusion, found: Confirmation) -> str:
+def _confirmation(conclusion: Conclusion, found: Confirmation, step: NextStep | None) -> str:
     runs, expected = found.trial.runs.tolist(), found.expected
     count, mean = len(set(runs)), _mean_text(conclusion, found)
     result = f"their mean is {mean}" if count > 1 else f"it gave {mean}"
@@ -82,14 +94,22 @@ def _confirmation(conclusion: Conclusion, found: Confirmation) -> str:
     agree = agreement(found.verdict)
     if count > 1:
         agree = {"agrees": "agree", "disagrees": "do not agree"}.get(found.verdict, agree)
-    elsewhere = "" if found.as_advised or not conclusion.options.alone else ", at other settings than the advised ones,"
+    is_elsewhere = not step.aim.is_at(found.trial.x) if step else conclusion.options.alone and not found.as_advised
+    elsewhere = ", at other settings than the advised ones," if is_elsewhere else ""
     named = numbered_runs(conclusion.recorded, runs)
+    if found.side and step and step.ending == "confirmed" and not is_elsewhere:
+        return (
+            f"Confirming {named} met the goal: {result}. The earlier runs predicted "
+            f"{range_text(conclusion, *expected)}, so go by what was measured."
+        )
     stated = (
         f"Confirming {named}{elsewhere} {agree} with the earlier runs: {result}, "
         f"and those predicted {range_text(conclusion, *expected)} ({percent(1 - conclusion.alpha)} range)."
     )
     if found.verdict == "unclear":
         return f"{stated} That range is for an average block, and the blocks differ by enough to explain the gap."
+    if found.verdict == "disagrees" and step and step.add == "explore":
+        return f"{stated} The next runs take that into account."
     if found.verdict == "disagrees":
         return (
             f"{stated} Do not rely on the prediction. Check the settings and records; if they are right, either "
@@ -107,8 +127,8 @@ def ending_sentence(step: NextStep) -> str:
     if step.ending == "robust":
         return "The study is finished: the limits are met throughout the tested ranges, so no more runs are needed."
     found = f"{_ENDINGS[step.ending]}: {_results(step, step.final)}."
-    beyond = 'It still improves beyond these levels; "ascent" goes further.' if step.leads_on else ""
-    return sentences(found, _misses(step), beyond)
+    is_other = step.ending == "confirmed" and not step.aim.are_advised(step.final[0].trial.x)
+    return sentences(found, "Those are as good as the advised settings." if is_other else "", _misses(step))
 
 
 def _results(step: NextStep, checks: Checks) -> str:
@@ -117,7 +137,7 @@ def _results(step: NextStep, checks: Checks) -> str:
         f"{each.recorded.response} {_mean_text(each, check)}"
         for each, check in zip(aim.conclusions, checks, strict=True)
     ]
-    unset = aim.unset if aim.is_at(trial.x) else plan.noise_factors
+    unset = aim.unset if aim.are_advised(trial.x) else plan.noise_factors
     levels = [
         (plan.names[at], plan.factors[at].rounded(coded))
         for at, coded in enumerate(trial.x.tolist())

@@ -6,8 +6,10 @@ from ....advice.conclusion import Conclusion
 from ....advice.findings.bad_runs import Estimate
 from ....advice.findings.chosen_terms import ChosenTerms
 from ....base.text import capital, chance_text, counted, listed, plural, sentences, short, with_article
+from ....data.experiment import Experiment
 from ....data.plan import Plan, RunKind, RunUse
-from ..notes.common_notes import result_text, run_name, settings_text
+from ....model.explored_surface import Blunder
+from ..notes.common_notes import data_row_name, result_text, run_name, settings_text
 from ..notes.conclusion_notes import range_text, response_text
 from ..notes.design_notes import confounded_labels
 from .advice_sentences import runs_named
@@ -33,7 +35,7 @@ def design_sentence(plan: Plan) -> str:
     if corners := int(plan.used_as(RunUse.EXTRA_CORNER).sum()):
         extras.append(counted(corners, "added corner"))
     if steps := plan.used_as(RunUse.PATH).sum():
-        extras.append(f"{steps:,} along a path")
+        extras.append(counted(int(steps), "later run") if plan.is_explored else f"{steps:,} along a path")
     if plan.blocks is not None:
         extras.append(f"{len(plan.block_labels)} blocks")
     if plan.whole_plots is not None:
@@ -77,6 +79,8 @@ def _bad_runs(conclusion: Conclusion) -> list[str]:
         is_unsure = runs.correction and not all(each.is_probably_bad for each in runs.bad)
         left_out = f"To be safe, the figures leave {plural(len(runs.bad), 'it', 'them')} out." if is_unsure else ""
         lines[-1] = sentences(lines[-1], left_out, _consequence(conclusion))
+    if experiment.is_explored:
+        lines += [_blunder(experiment, each) for each in conclusion.explored_surface.blunders]
     if runs.tied:
         lines.append(f"One of {runs_named(experiment, runs.tied)} is probably bad, but the data cannot say which.")
     if (
@@ -98,6 +102,13 @@ def _bad_run(conclusion: Conclusion, run: Estimate) -> str:
     return (
         f"{capital(run_name(experiment, run.run))} {verdict}: it reads {result_text(experiment, run.run)}, "
         f"and the other runs point to about {_value(conclusion, run)}."
+    )
+
+
+def _blunder(plan: Experiment, run: Blunder) -> str:
+    return (
+        f"{capital(data_row_name(plan, run.row))} looks bad: it reads {plan.units.amount(run.result, 6)}, and the "
+        f"other runs point to about {plan.units.amount(run.expected, 3)}. It counts for little in the advice."
     )
 
 

@@ -1,6 +1,7 @@
 """The Summary's words, as its sheet, the command line and TL_SUMMARY all give them."""
 
 from ....advice.conclusion import Conclusion
+from ....base.text import sentences
 from ....data.plan import Plan
 from ....requests.study import Study
 from .advice_sentences import settings_sentences
@@ -8,7 +9,7 @@ from .caution_sentences import caution_sentences
 from .effect_sentences import effect_sentences, headline
 from .joint_sentences import MOVES, TO_DO, moves_lines, together_sentences
 from .next_run_sentences import repeat_sentences, step_sentences
-from .progress_sentences import best_so_far_sentence, ending_sentence, path_sentence, trial_sentences
+from .progress_sentences import best_so_far_sentence, ending_sentence, gained_sentence, path_sentence, trial_sentences
 from .reading_sentences import opening_lines, reading_lines
 from .run_sentences import design_sentence, run_sentences
 from .spec_sentences import IN_SPEC, spec_headline, spec_sentences
@@ -33,7 +34,8 @@ def sections(study: Study, conclusion: Conclusion, tabled: bool = False) -> dict
 
 
 def _what_to_do(study: Study, conclusion: Conclusion, tabled: bool) -> list[str]:
-    step, trials = study.advice.step_of(conclusion), trial_sentences(conclusion)
+    step = study.advice.step_of(conclusion)
+    trials = trial_sentences(conclusion, step or study.advice.step)
     repeats = repeat_sentences(conclusion, step or study.advice.step)
     if step is None:
         return [*trials, *settings_sentences(conclusion, tabled), *repeats]
@@ -45,7 +47,13 @@ def _what_to_do(study: Study, conclusion: Conclusion, tabled: bool) -> list[str]
     if step.has_left_the_settings:
         return [path_sentence(step), so_far, *step_sentences(step), *repeats, *trials]
     opening = [ending_sentence(step), *trials, "" if step.ending else path_sentence(step)]
-    return [*opening, *settings_sentences(conclusion, tabled), so_far, *repeats, *step_sentences(step)]
+    return [
+        *opening,
+        *settings_sentences(conclusion, tabled),
+        sentences(gained_sentence(step), so_far),
+        *repeats,
+        *step_sentences(step),
+    ]
 
 
 def heading_for(study: Study, conclusion: Conclusion, heading: str) -> str:

@@ -102,7 +102,7 @@ def window_sentence(window: Window) -> str:
 def window_basis(window: Window) -> str:
     """What it takes for granted."""
     conclusions, plan = [spec.conclusion for spec in window.specs.each], window.specs.plan
-    bending = [each.recorded.response for each in conclusions if each.bends]
+    bending = [each.recorded.response for each in conclusions if each.has_open_bend]
     return sentences(
         "That takes the responses to vary independently." if len(conclusions) > 1 else "",
         "The ranges are of set points, about which the factors wander as their sd says." if plan.coded_sds else "",

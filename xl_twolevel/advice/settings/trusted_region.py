@@ -1,0 +1,113 @@
+"""Where the best settings of an explored study are sought: near its best run, with idle factors where they began."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ...base import tuning
+from ...base.arrays import Floats
+from ...data.experiment import Experiment
+from ...data.space import Space
+from .merit import Merit
+
+_NEAR_THE_START, _NEAR_THE_BEST = (0, -1, -0.5, 0.5, 1), (-0.5, 0, 0.5)  # half ranges
+_LEAST_GAIN = 0.05  # standard deviations
+_DIGITS, _AT_AN_END = 2, 0.1
+
+
+@dataclass(frozen=True, eq=False)
+class TrustedRegion:
+    """A smooth surface is soon wrong away from the runs, and finds a slope in any factor by chance."""
+
+    merit: Merit
+
+    @cached_property
+    def plan(self) -> Experiment:
+        """That of a response which has every factor."""
+        return max((each.recorded for each in self.merit.findings), key=lambda plan: len(plan.factors))
+
+    @cached_property
+    def explorable(self) -> Space:
+        """All that could be run, with the held factors held and the noise factors half way."""
+        space = Space.explorable(self.plan)
+        return space.holding(dict.fromkeys(self.plan.noise_factors, 0.0) | self.plan.restrictions.held)
+
+    @cached_property
+    def start(self) -> Floats:
+        """The centre of the first design, or the nearest settings to it that exist."""
+        return self.plan.restrictions.snapped(np.zeros(len(self.plan.factors)))
+
+    @cached_property
+    def best_run(self) -> Floats:
+        """By the surfaces, and not by its own noisy result. It is moved to settings that may be run."""
+        space, rules = self.explorable, self.plan.restrictions
+        x = rules.snapped(self.merit.runs).clip(space.low, space.high)
+        for factor in space.discrete:
+            levels = np.array(space.levels[factor])
+            x[:, factor] = levels[np.abs(x[:, [factor]] - levels).argmin(axis=1)]
+        is_forbidden = self.forbids(x)
+        return rules.nearest(x[np.lexsort((-self.merit.at(x), is_forbidden))[0]])
+
+    @cached_property
+    def idle(self) -> list[int]:
+        """The quantities that are not shown to do better anywhere else than at their start."""
+        space, rules, random = self.explorable, self.plan.restrictions, np.random.default_rng(0)
+        sd, found = self.merit.sd(self.best_run), []
+        mattering = {each.factor for surface in self.merit.surfaces for each in surface.influences}
+        for factor in sorted(set(space.continuous).difference(rules.constrained)):
+            settings = [*self.start[factor] + _NEAR_THE_START, *self.best_run[factor] + _NEAR_THE_BEST]
+            x = np.tile(self.best_run, (len(settings), 1))
+            x[:, factor] = np.clip(settings, space.low[factor], space.high[factor])
+            merits = self.merit.draws(x, random)
+            gains = (merits - merits[:, :1]) / sd
+            errors = tuning.SURE_GAIN if factor in mattering else tuning.SURER_GAIN
+            if (gains.mean(axis=0) - errors * gains.std(axis=0)).max() < _LEAST_GAIN:
+                found.append(factor)
+        return found
+
+    @cached_property
+    def centre(self) -> Floats:
+        """The best run, with the idle factors at their start."""
+        return np.where(np.isin(np.arange(len(self.start)), self.idle), self.start, self.best_run)
+
+    @cached_property
+    def space(self) -> Space:
+        """For the search."""
+        whole = self.explorable
+        reach = [
+            max(tuning.TRUSTED_REACH, _gap(self.plan, at, self.centre[at])) if at in whole.continuous else np.inf
+            for at in range(len(self.centre))
+        ]
+        near = replace(whole, low=whole.low.clip(self.centre - reach), high=whole.high.clip(max=self.centre + reach))
+        return near.holding({factor: self.start[factor] for factor in self.idle})
+
+    def forbids(self, x: Floats) -> np.ndarray:
+        """Which rows are forbidden under some condition of the noise."""
+        opened = x.astype(float)
+        opened[:, self.plan.noise_factors] = np.nan
+        return self.plan.restrictions.forbids(opened)
+
+    def rounded(self, x: Floats) -> Floats:
+        """The search's settings as round numbers. Those that a restriction names are as round as they can be."""
+        rules, x = self.plan.restrictions, x.copy()
+        for at in set(self.space.continuous).difference(rules.constrained):
+            dialled = rules.factors[at].dialled(float(x[at]), _DIGITS)
+            x[at] = np.clip(dialled, self.explorable.low[at], self.explorable.high[at])
+        return rules.snapped(x)
+
+    def at_guessed_limits(self, x: Floats) -> list[int]:
+        """The factors that these settings take as far as they go for want of limits."""
+        space, factors = self.explorable, self.plan.restrictions.factors
+        return [
+            at
+            for at in space.continuous
+            for end, given in zip((space.low[at], space.high[at]), factors[at].coded_limits, strict=True)
+            if np.isinf(given) and at not in self.idle and abs(x[at] - end) < _AT_AN_END
+        ]
+
+
+def _gap(plan: Experiment, factor: int, coded: float) -> float:
+    """To the further of the two neighbouring settings on a dial."""
+    neighbours = plan.restrictions.factors[factor].around(coded + np.array([-1e-3, 1e-3]))
+    return float(np.abs(neighbours - coded).max()) + 1e-9
