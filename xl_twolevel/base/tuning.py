@@ -216,17 +216,16 @@ TWIN_LIKELIER = 5.0  # or this many, for replicates, where the choice rests on t
 
 # What runs must promise to be worth making, in standard deviations of one run (scripts/validation/whole_study.py).
 WORTH_SEPARATING = 0.25  # what the settings lose, on average, by not knowing which alias is real
-WORTH_EXPLORING, DEARER_EACH_BATCH = 0.42, 1.07  # the first batch's gain; and how much more each later one must promise
+WORTH_EXPLORING, DEARER_EACH_BATCH = 0.31, 1.06  # the first batch's gain; and how much more each later one must promise
 EXPLORING_RUNS = 5  # in a batch
 # A batch's runs lie up to these many half ranges from the best run, in even steps from the first to the last. The near
 # ones still tell something if the far ones go over a cliff.
 FURTHEST_STEP, NEAREST_STEP = 4.0, 1.0
-EXPLORING_REACH, IDLE_REACH = 2.5, 1.0  # of any one factor from the best run; and of an idle one from where it began
+EXPLORING_REACH, IDLE_REACH = 2.5, 1.5  # of any one factor from the best run; and of an idle one from where it began
 CLIMBING_REACH = 3.0  # the same, for the candidates that follow the surface uphill
 LIKELY_HARM, MUCH_WORSE = 0.2, 3.0  # no run has this chance of being so many sigmas worse than the start
 TRUSTED_REACH = 0.7  # how far the advised settings may lie from the best run, in half ranges
-# A factor leaves its start only for a gain of so many standard errors; or of more, if it is not known to matter.
-SURE_GAIN, SURER_GAIN = 0.6, 1.6
+SURE_GAIN = 0.9  # a factor leaves its start only for a gain of so many standard errors
 
 # The Gaussian process of a whole study (scripts/validation/whole_study.py).
 # Each prior is a median, and the standard deviation of the logarithm.

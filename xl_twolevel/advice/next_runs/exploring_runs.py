@@ -55,10 +55,15 @@ class Exploration:
 
     @cached_property
     def promise(self) -> float:
-        """The gain to expect of a batch. Noise would hide a small one, so each counts as far as a run could show it."""
-        gains = self._tried[1]
+        """The gain to expect of a batch.
+
+        Noise would hide a small gain, so each counts only as far as a run could show it. An idle factor's doubtful
+        slope does not count, since the advice does not follow it.
+        """
+        (x, gains), merit = self._tried, self.merit
         mean, variance = gains.mean(axis=0), gains.var(axis=0)
-        shown = mean + (gains - mean) * np.sqrt(variance / (variance + _BLUR))
+        of_idle = (merit.at(x) - merit.at(self.region.with_idle_at_start(x))) / merit.sd(self.region.centre)
+        shown = mean - of_idle.clip(0) + (gains - mean) * np.sqrt(variance / (variance + _BLUR))
         chosen = _best_together(shown, np.ones((_PROMISING_RUNS, len(mean)), bool))
         return float(shown[:, chosen].max(axis=1).clip(0).mean())
 

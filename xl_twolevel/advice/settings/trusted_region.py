@@ -54,22 +54,24 @@ class TrustedRegion:
         """The quantities that are not shown to do better anywhere else than at their start."""
         space, rules, random = self.explorable, self.plan.restrictions, np.random.default_rng(0)
         sd, found = self.merit.sd(self.best_run), []
-        mattering = {each.factor for surface in self.merit.surfaces for each in surface.influences}
         for factor in sorted(set(space.continuous).difference(rules.constrained)):
             settings = [*self.start[factor] + _NEAR_THE_START, *self.best_run[factor] + _NEAR_THE_BEST]
             x = np.tile(self.best_run, (len(settings), 1))
             x[:, factor] = np.clip(settings, space.low[factor], space.high[factor])
             merits = self.merit.draws(x, random)
             gains = (merits - merits[:, :1]) / sd
-            errors = tuning.SURE_GAIN if factor in mattering else tuning.SURER_GAIN
-            if (gains.mean(axis=0) - errors * gains.std(axis=0)).max() < _LEAST_GAIN:
+            if (gains.mean(axis=0) - tuning.SURE_GAIN * gains.std(axis=0)).max() < _LEAST_GAIN:
                 found.append(factor)
         return found
 
     @cached_property
     def centre(self) -> Floats:
         """The best run, with the idle factors at their start."""
-        return np.where(np.isin(np.arange(len(self.start)), self.idle), self.start, self.best_run)
+        return self.with_idle_at_start(self.best_run)
+
+    def with_idle_at_start(self, x: Floats) -> Floats:
+        """The same for any rows of settings."""
+        return np.where(np.isin(np.arange(len(self.start)), self.idle), self.start, x)
 
     @cached_property
     def space(self) -> Space:
