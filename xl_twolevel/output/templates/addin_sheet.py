@@ -19,7 +19,10 @@ from .workings import fixed_cell
 SHEET = "Add-in"
 Formulas = Callable[..., Rows]  # calls a worksheet formula, given its name and arguments
 
-WORKING = "These are live results of the add-in's formulas: a summary, and further down the tables."
+WORKING = (
+    "These are live results of the add-in's formulas: a summary, and further down the tables. "
+    "Only the summary is printed. For tables to print, press Analyze."
+)
 ABSENT = (
     "With the TwoLevel add-in for Windows, this sheet adds a summary in words, a sounder check for a bad run, "
     "and estimates of lost runs."
@@ -66,10 +69,12 @@ def write_addin(book: Book, sheet: Any, example: Example, formulas: Formulas) ->
         return rows
 
     row = _write_summary(book, sheet, _STATUS + 2, example, result("TL_SUMMARY", example.goal))
+    # The tables are empty without the add-in, or until results are in, and would print as blank pages.
+    sheet.print_area(0, 0, row - 1, _WIDE_COLUMN)
+    sheet.set_landscape()
+    sheet.fit_to_pages(1, 1)
     for name in _tables(example):
         row = _write_table(book, sheet, row, name, result(name))
-    sheet.set_landscape()
-    sheet.print_area(0, 0, row, _COLUMNS - 1)
 
 
 def _tables(example: Example) -> list[str]:

@@ -25,6 +25,7 @@ _KEY = (
     "Clear: unlikely to be noise. Possible: worth a further run."
 )
 _NO_GAP_TEST = "These findings assume that no run is bad. With the add-in, Analyze checks for one."
+_NO_CHARTS = "The charts below are empty until the findings appear at the top of this sheet."
 _WIDTH, _LEAST_CHART_WIDTH, _CHART_ROWS, _ROW_HEIGHT = 1240, 380, 21, 21
 _TWO_LINES, _THREE_LINES, _HEADER_HEIGHT = 42, 63, 84
 # The user's names and levels are unknown here, so the widths owe nothing to the example's.
@@ -144,8 +145,9 @@ def _place_charts(book: Book, sheet: Any, example: Example, analyses: Analyses) 
     else:
         row = place(results, row, 15)
     sheet.set_h_pagebreaks([row])
+    measured.write(sheet, row, 0, f'IF({{Ready}}=1,"","{_NO_CHARTS}")', book.style(**HEADING))
     which = ", as measured" if corrected else ""
-    row = place(pareto_chart(book, measured, f"The largest effects{which}"), row)
+    row = place(pareto_chart(book, measured, f"The largest effects{which}"), row + 1)
     row = place(half_normal_chart(book, analyses, f"Half-normal plot{which}"), row)
     if corrected:
         suspect = '"If run "&{Suspect run}&" is bad, and should read "&{Suspect value}'
