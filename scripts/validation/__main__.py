@@ -1,4 +1,4 @@
-"""Rerun the studies, print their tables, and write them into the docs.
+"""Rerun the studies, print their tables, and write their pages in docs/validation/.
 
 With --print, --draws, --seed or NAME=VALUE, which tries another value for a constant in tuning.py, nothing is written.
 """
@@ -6,7 +6,7 @@ With --print, --draws, --seed or NAME=VALUE, which tries another value for a con
 import argparse
 import ast
 
-from scripts.validation.pages import DOCS, write_tables
+from scripts.validation.pages import write_tables
 from scripts.validation.run import Run, set_constants
 from scripts.validation.studies import STUDIES, Study
 
@@ -17,6 +17,7 @@ def _options(arguments: list[str] | None) -> argparse.Namespace:
         "words", nargs="*", metavar="STUDY or NAME=VALUE", help=f"{', '.join(STUDIES)}; by default all but the last"
     )
     parser.add_argument("--print", action="store_true", help="leave the docs as they are")
+    parser.add_argument("--text", action="store_true", help="run nothing, and rewrite the text round the tables")
     parser.add_argument("--draws", type=int, help="for each case")
     parser.add_argument("--seed", type=int)
     parser.add_argument("--processes", type=int, help="by default one for each core")
@@ -43,14 +44,17 @@ def _rerun(study: Study, run: Run, write: bool) -> None:
         if table.marker:
             marked[table.marker] = table.markdown()
     if set(marked) != set(study.markers):
-        raise ValueError(f"The study gave the tables {list(marked)}, but declares {list(study.markers)}")
+        raise ValueError(f"The study gave the tables {list(marked)}, but declares {study.markers}")
     if write and marked:
-        write_tables(DOCS / study.page, marked)
-        print(f"Written to docs/{study.page}: {', '.join(marked)}\n")
+        write_tables(marked)
+        print(f"Written to docs/validation/: {', '.join(marked)}\n")
 
 
 def main(arguments: list[str] | None = None) -> None:
     options = _options(arguments)
+    if options.text:
+        write_tables({})
+        return
     write = not (options.print or options.constants) and options.draws is None and options.seed is None
     for name in options.studies or [name for name, study in STUDIES.items() if study.by_default]:
         study = STUDIES[name]

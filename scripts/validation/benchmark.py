@@ -34,6 +34,21 @@ from xl_twolevel.design.terms import factor_letters
 from xl_twolevel.design.yates import standard_order
 from xl_twolevel.reading.cells import Cells
 
+DESCRIPTION = """\
+## The benchmark
+
+These are medians on Linux, 2 cores of an AMD EPYC, Python 3.11.7. Every call gets fresh random responses, so that no
+cached table can answer. They are the Python side only; the time that Excel takes to pass cells has not been measured.
+The machine is shared, and the same code can take twice as long in one run as in another, so the ratios are surer than
+the times. The benchmark needs the extras `test` and `benchmark`.
+
+The comparison asks process-improve's `analyze_experiment` for effects and Lenth's method on the saturated model, from a
+DataFrame. Memory is the whole process's peak. The times for reports and large tables leave out loading the package, and
+a report's is for one response. *Busy* is with another process working flat out on every core but one.
+
+<table benchmark>
+"""
+
 _IMPORT = "from scripts.validation import benchmark"
 RANDOM = np.random.default_rng()
 Rows = list[list[Any]]

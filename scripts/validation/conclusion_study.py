@@ -16,6 +16,48 @@ from xl_twolevel.advice.settings.recommendation import Recommendation
 from xl_twolevel.base.runtime import one_blas_thread
 from xl_twolevel.design.yates import standard_order
 
+DESCRIPTION = """\
+## Known truths
+
+Unless a row says otherwise, the truth is a 2^4 with σ = 1 and two or three main effects of 2 to 6. Interactions of 2 to
+4 mostly follow them, and a bad run is off by 6. `scripts/validation/known_truths.py` defines each.
+
+| Column | Meaning |
+|---|---|
+| Accused | Experiments in which a sound run is called bad |
+| Found | Real terms that are named |
+| False | Terms named in an experiment that are not real |
+| Clearly false | Experiments in which a contrast that holds nothing real is called clear |
+| Regret | How far the advised settings fall short of the best, in σ |
+| Covers | Confirming runs that fall in the 95 % range |
+
+The constants were chosen on these kinds of truth, with other seeds. There are 300 draws of each, so 5 % has a standard
+error of 1.3. Counts whose effects multiply are mostly analysed as square roots, on which real main effects bring
+interactions that count here as false.
+
+<table tuned>
+
+These kinds go beyond them, and several break the assumptions. There are 120 draws of each.
+
+<table unseen>
+
+This is the share of terms that were real, by the probability that they were given.
+
+<table calibration>
+"""
+SPLIT_PLOT_DESCRIPTION = """\
+## Split plots
+
+Four designs are crossed with four standard deviations of the whole plots' error, in σ, on a seed that was not used to
+choose the constants. Each row is the mean of four such combinations of 30 experiments, so a rate is good to about 2
+points. A pair of figures is for noise alone, and then for real effects of 2 to 6σ.
+
+<table split-conclusion>
+
+The worst coverage is 88 %, for real effects in 4 plots of sd 4. A run that is off by 6, in a 2^5 in 8 plots, is named
+in 60 % of 30 experiments.
+"""
+
 _FAMILIES = TUNED | UNSEEN | SPLIT_PLOTS
 _UNSEEN_SHARE = 0.4  # of the draws
 _CONFIRMING_RUNS = 100

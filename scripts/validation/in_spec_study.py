@@ -20,6 +20,24 @@ from scripts.validation.tables import Table, figures_table
 from xl_twolevel.design.catalogue import best_fraction
 from xl_twolevel.udfs import TL_CAPABILITY, TL_WINDOW
 
+DESCRIPTION = """\
+## The window and Cpk
+
+Each response has two or three main effects of 3 to 12σ, half the time an interaction, and limits that cut off a part of
+its range. There are 60 studies a row, so 95 % has a standard error of 2.8. The rule for accepting a window was chosen
+on other seeds.
+
+| Column | Meaning |
+|---|---|
+| Safe | Windows, asked for at 95 %, whose worst point has a true chance of 90 % or more |
+| Volume | The mean volume, as a share of the largest window that knowing the truth would allow. None counts as 0 |
+| Cpk limit holds | Lower limits, at 95 %, that are below the true Cpk at a random point of that largest window |
+| Textbook | It is told which terms are real, and takes its least-squares fit for the truth |
+| Bissell's holds | The same as the Cpk limit, for the textbook's limit (Bissell 1990) |
+
+<table in-spec>
+"""
+
 CHANCE, ENOUGH = 0.95, 0.90
 LOW, HIGH = 100.0, 200.0  # of every factor
 _PARTS, _WANDER, _CORRELATION, _BLUNDER = 5, 0.15, 0.8, 7.0

@@ -25,6 +25,23 @@ from xl_twolevel.base.errors import TwoLevelError
 from xl_twolevel.base.runtime import one_blas_thread
 from xl_twolevel.reading.reader import read
 
+DESCRIPTION = """\
+## Where a test misleads
+
+There are 150 experiments of each kind in `scripts/validation/misleading_truths.py`, half with the goal min, on a seed
+that was not used to choose the constants. *Readings* are measurements of one run that were entered as replicates, and
+their sd is a share of σ. *Clear* is the share of real terms that are called clear. *Repeats doubted* is how often the
+Summary says that the settings scatter more than their repeats.
+
+The textbook tests each term at 5 %, by least squares, a binomial GLM or Tobit regression. It gets the better of two
+models: the main effects alone, or with the squares and pairs that there is room for. For counts, regret is in log odds.
+
+<table misleading>
+
+A Plackett-Burman design with all 11 factors has too little room for interactions, and most of its real terms are
+missed. Counts in 8 runs that differ by more than counting get false terms, as the GLM does, and too narrow a range.
+"""
+
 _NEW_RUNS = 100
 
 

@@ -23,6 +23,26 @@ from xl_twolevel.data.experiment import Experiment
 from xl_twolevel.data.space import Space
 from xl_twolevel.reading.reader import read
 
+DESCRIPTION = """\
+## More than two levels
+
+Each of six designs is run 40 times on each of six kinds of truth, on a seed that nothing was tuned on. *Regret* is how
+far the advised settings fall short of the best, in σ. *Coverage* is that of the 95 % range for a confirming run. The
+idle factor does nothing, and is *found* if any of its terms is called clear. The textbook fits the second-order model,
+as far as it leaves three degrees of freedom, tests each term at 5 %, and takes the best settings of its equation.
+
+<table more-levels>
+
+Of the 36 combinations, whose 40 draws each leave a rate uncertain by about 5 points, the worst are:
+
+- regret 0.07 above the textbook's, for small effects everywhere in 4 labels × 2 × 2;
+- coverage of 90 %, for pure noise in the definitive screening design; the textbook's worst is 80 %;
+- the idle factor found in 7 %, in the 3^3 with a bad run, and a sound run accused in 7 %, in 4 labels × 2 × 2.
+
+A run that is 8σ off is named in 80 to 98 % of experiments, but in only 12 % in the definitive screening design, which
+has no runs to spare. In such a small design, chance alone names one or two terms in each experiment.
+"""
+
 Random = np.random.Generator
 Truth = Callable[[Floats], Floats]
 

@@ -23,6 +23,22 @@ from xl_twolevel.design.foldover import folded
 from xl_twolevel.design.plackett_burman import plackett_burman
 from xl_twolevel.reading.reader import read
 
+DESCRIPTION = """\
+## Separating and confirming runs
+
+There are 40 experiments of each design whose doubt is worth runs, with two or three real main effects and interactions
+that mostly follow them. A cell has three figures: the per cent in which just the real terms are named / the per cent in
+which they are, with no believable alias left / what the advised settings lose on average, in σ. The fold-over doubles
+the runs. A per cent of 35 cases has a standard error of up to 8, and rows of under 10 cases say little.
+
+<table separating>
+
+This is how often three confirming runs are said to disagree. In the last row the blocks' levels have a standard
+deviation of 3.
+
+<table confirming>
+"""
+
 DESIGNS = {
     "2^(5-2), resolution III": Family(x=fraction(3, "AB", "AC")),
     "2^(7-4), resolution III": Family(x=fraction(3, "AB", "AC", "BC", "ABC")),

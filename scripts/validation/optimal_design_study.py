@@ -21,6 +21,21 @@ from xl_twolevel.model.optimal_design import Needs
 from xl_twolevel.output.planning.design_request import needs_of
 from xl_twolevel.output.planning.factor_list import factor_list
 
+DESCRIPTION = """\
+## Beside the best that are known
+
+The first table is for as many two-level factors as the runs can hold, against the largest known determinant (sequence
+A003432 of the OEIS). The sizes that it leaves out have orthogonal designs.
+
+<table determinants>
+
+The second solves the problems of published designs, by the criterion that their authors used. Over 100 % means that
+ours is better by that criterion. Blocks count as fixed effects, and a whole plot's error as large as a run's, which may
+not be what the authors assumed. The product itself always uses I for a model with squares.
+
+<table published-designs>
+"""
+
 # Of a square matrix of -1 and +1, over 2^(n - 1): sequence A003432 of the OEIS.
 LARGEST_DETERMINANTS = {
     **{5: 3, 6: 5, 7: 9, 9: 56, 10: 144, 11: 320, 13: 3645, 14: 9477, 15: 25515},

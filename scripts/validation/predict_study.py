@@ -14,6 +14,17 @@ from scripts.validation.tables import Table
 from tests.excel.calc import Book, Calc
 from tests.output.report.predicting import KINDS, Predict
 
+DESCRIPTION = """\
+## Beside TL_PREDICT
+
+The study types 40 random settings within the tested region into one report of each kind, in LibreOffice. Every
+prediction matched `TL_PREDICT`'s to 11 figures of its range. The *gap* is the larger one at the range's two ends, over
+the width of that formula's range. The *chance* is what the sheet gives for that formula's own range, and so should be
+95 %, or a little more for counts.
+
+<table predict>
+"""
+
 
 def compared(predict: Predict, book: Book, random: np.random.Generator) -> list[float]:
     """At one random setting: the error of the prediction, the gap, and the chance."""

@@ -10,6 +10,18 @@ from scripts.validation.tables import Table, per_cent
 from xl_twolevel.base.errors import TwoLevelError
 from xl_twolevel.reading.reader import read
 
+DESCRIPTION = """\
+## Made-up tables
+
+There are 3,500 tables of 20 designs, with counts, scores and up to three further columns from 14 kinds. The reader's
+scores were set on other seeds. A misreading is *said* if a note names every column that is wrong.
+
+<table reading>
+
+The worst kind is a column of positions, such as tray numbers: 93.2 % of those tables are right, and nearly all the rest
+are said.
+"""
+
 OUTCOMES = ("right", "misread, and said", "misread in silence", "refused")
 
 

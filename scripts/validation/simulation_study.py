@@ -22,6 +22,43 @@ from xl_twolevel.design.recognise import most_missing
 from xl_twolevel.design.terms import columns, factor_letters
 from xl_twolevel.design.yates import standard_order
 
+DESCRIPTION = """\
+## Finding a bad run
+
+Rates are in per cent, at alpha 0.05. Each comes from 5,000 simulated experiments, or 2,000 in the second table's rows
+with a bad or missing run, so an alarm rate of 5 has a standard error of 0.3 or 0.5. The study takes about 13 minutes on
+one AMD EPYC core. The effects add and the noise is even and normal; on skewed data, counts or coarse rounding, these
+tests raise several times as many false alarms.
+
+The designs are the 2³, 2⁴ and 2⁵, the 12-run Plackett-Burman with 11 factors, and the 2³ run twice (2 × 8). A bad run
+is off by 6σ. *Three* effects are 2, 3 and 4σ, *three large* are 10, 20 and 40σ, *two moderate* are 2σ each, and *five*
+are 2 to 6σ. They fall on random terms unless the row says otherwise.
+
+A false alarm is on clean data, and the right run is named when there is a bad one. The first two figures are
+`TL_OUTLIER`'s, and the others are the published gap test's. Effects that mimic a bad run, such as one or two near the
+limit of detection, can raise the false alarms a little above 5 %.
+
+<table bad-run>
+
+## Check, correct or fill, then test
+
+A pair of figures is on noise / with three effects. *Alarm* is a run declared bad. *Inactive flagged* is the share of
+inactive effects past the ME, and *Any past SME* the share of experiments with one past the SME. *Found* is the share of
+the three effects past the ME, and *Lenth alone* the same for the published limits with no check for a bad run.
+
+<table tests-in-turn>
+
+Correcting a sound run shrinks the noise, so on pure noise some effect passes the SME more often than 5 %. A bad run
+whose only replicate is missing cannot be tested, and biases every effect, as the last row shows.
+
+## Estimating a missing run
+
+Each run is deleted in turn from eight published 16-run responses in `tests/cases/papers`. The error is the mean over
+the responses of the root mean square error, divided by the response's standard deviation.
+
+<table missing-run>
+"""
+
 PAPERS = Path(__file__).resolve().parents[2] / "tests" / "cases" / "papers"
 ALPHA = 0.05
 FAULT = 6.0  # in sigmas

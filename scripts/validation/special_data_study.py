@@ -24,6 +24,34 @@ from xl_twolevel.base.errors import TwoLevelError
 from xl_twolevel.base.runtime import one_blas_thread
 from xl_twolevel.reading.reader import read
 
+DESCRIPTION = """\
+## Pass or fail, covariates, noise factors and limits
+
+There are 150 experiments of each kind, of 16 runs unless a row says otherwise. Two or three main effects are real, and
+often an interaction. They are weak on purpose, 2 to 7 standard errors (for counts, 1.5 to 5), so that methods can
+differ. The priors were set on other seeds of the same kinds, but for the scales' chances over a limit, which were set
+on the seed of these tables.
+
+*Accused* is the share of experiments in which a sound run is called bad. *Covered* is the share of new runs at the
+advised settings that fall in the 95 % range; for small counts it errs wide, since counts are whole. *Found* is the
+share of real terms that are named. *Standard* is the same for a quasi-binomial GLM, ANCOVA, the response model or a
+Tobit fit on the right scale, with its p-values cut to give as many false terms, and the best of three ways to choose
+its terms. Regret is in σ of the mean less two standard deviations, against the response model's.
+
+<table counts>
+
+Where runs differ by more than counting, there are more false terms, as there are for the GLM.
+
+<table covariates>
+
+Without a drift, a table with a run order is judged as any other, and beside effects so weak a sound run is accused too
+often.
+
+<table noise>
+
+<table limits>
+"""
+
 _NEW_RUNS = 40
 _HEADINGS = {"counts": "Pass or fail", "covariates": "Covariates", "noise": "Noise factors", "limits": "Limits"}
 Term = tuple[int, ...]

@@ -18,6 +18,18 @@ from xl_twolevel.design.yates import standard_order
 from xl_twolevel.model.selection import fit_model
 from xl_twolevel.reading.resetting import split_plot_question
 
+DESCRIPTION = """\
+## The classical tests in a split plot
+
+These are at 5 %, on noise alone with a plot sd of 2σ, from 1,000 experiments a row.
+
+<table split-classical>
+
+This is how often the Summary asks whether an experiment is a split plot, when no whole plots are declared.
+
+<table split-question>
+"""
+
 _DESIGNS = {
     "2^4 in 4 plots": split_plot(4, 2),
     "2^5 in 8 plots": split_plot(5, 3),

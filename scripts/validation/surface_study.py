@@ -24,6 +24,21 @@ from xl_twolevel.data.space import Space
 from xl_twolevel.design.yates import standard_order
 from xl_twolevel.model.selection import fit_model
 
+DESCRIPTION = """\
+## Curved surfaces
+
+There are 54 central composite designs of each kind, with 2 to 4 factors: rotatable, rotatable in two blocks, and on the
+faces. So a rate near 90 % is good to about 8 points. The surfaces are turned at random, and bend by 1.5 to 5σ. The
+priors were chosen on other seeds. *Coverage* is that of the 95 % range for a confirming run, and *regret* is how far
+the advised settings fall short of the region's best, in σ. The full quadratic is fitted to the same draws by least
+squares, on the recorded scale and with every run.
+
+<table surfaces>
+
+The bad run is named in 61 % of the experiments that have one. A null term is called clear in 2 % of the planes, and as
+often with the idle factor. A ridge's ends cost more than the Summary's limit in 5 % of the surfaces called ridges.
+"""
+
 Truth = Callable[[Floats], Floats]
 KINDS = {  # the row's label, and the right name for the shape
     "peak": ("Peak", "peak"),

@@ -22,6 +22,39 @@ from xl_twolevel.data.experiment import Experiment
 from xl_twolevel.design.terms import Term, columns, factor_letters, terms_up_to
 from xl_twolevel.design.yates import standard_order
 
+HARD_DESCRIPTION = """\
+## Beside the textbook
+
+On the same draws, the textbook names the effects past the margin of error of Lenth's test or a t test, and sets each
+factor by its *own sign*. *Found* counts main effects only. *Cost understated* is the share of free factors whose other
+level costs more than the report's limit. *Unseen understated* is the share of experiments in which an unnamed factor's
+effect is over the limit on what could have gone unseen. `scripts/validation/wide_truths.py` defines the truths.
+
+Here the main effects are 4 to 12σ, and a sweet spot is better by 6σ. A physical function is run over a random 30 to
+100 % of its ranges, with noise as a share of the spread of its true values. These kinds guided the constants. There are
+60 draws of each, so a rate near 5 % is good to about 3 points.
+
+<table hard>
+
+A very precise experiment on a smooth law shows that no scale is exactly additive. A run may be blamed for that, as in
+the borehole, and a factor with a tiny effect may get the wrong level, as in the circuit.
+"""
+SWEEP_DESCRIPTION = """\
+## Random designs and truths
+
+Each draw takes one of 13 designs of 8 to 64 runs, a share of real terms, their size, the interactions' size and a kind
+of noise. Regret is large where more terms are real than the design has runs. The share of runs accused depends on the
+draws more than its standard error suggests: 1,000 draws on another seed (`--draws 25 --seed 5`) gave 8 %, and 16 % with
+heavy tails.
+
+<table sweep>
+
+These are the worst of the several hundred cells that fix two of those choices. They are small, so chance adds to them.
+Where every effect is real, few factors are called free, and a cell's cost rests on a handful.
+
+<table worst-cells>
+"""
+
 _MOST_LISTED = 12  # factors whose corners are all tried; truths with more have no interactions
 _BATCHES = 40  # of the sweep, each of as many draws as the run has
 _WORST_SHOWN, _FEWEST_IN_A_CELL = 5, 20

@@ -12,6 +12,47 @@ from scripts.validation.simulated_user import Outcome, run_study
 from scripts.validation.tables import Table, per_cent
 from xl_twolevel.base.runtime import one_blas_thread
 
+DESCRIPTION = """\
+## Made-up landscapes
+
+A simulated user runs a first design, and then makes whatever runs Next Runs asks for, until it asks for none. The
+textbook's procedure (Box and Wilson 1951), which `scripts/validation/box_wilson.py` describes, meets the same truths
+with other noise. It follows the path of steepest ascent, recentres, adds axial runs and makes three confirming runs. It
+has no procedure for a target or for several responses, so its figures leave those studies out.
+
+| Column | Meaning |
+|---|---|
+| Shortfall | How far the final settings are below the top, in σ: the mean / the worst |
+| Within 2σ | Studies whose shortfall is at most 2 |
+| Runs | All that were made, with the first design and the confirming runs: the mean / the most |
+| Range holds | How often the mean of the first confirming runs fell in its 95 % range |
+
+With several responses, shortfall is that of their desirability. Here the top is the best point that can be climbed to
+from the first design's centre, or from where the study ended.
+
+A landscape has 3 to 7 factors, of which two or three matter unless its name says four. The first design has 8 or 16
+runs, with or without three centre points, and the top is usually 1.5 to 5 half ranges away. Rising ridges and saddles
+have limits 6 half ranges out. With bad and lost runs, 2 % of runs are off by 8σ and as many have no result.
+`scripts/validation/landscapes.py` defines them, and there are 30 studies of each.
+
+The constants were tuned on these landscapes, with other seeds, and on six processes that are not in the repository.
+
+<table whole>
+"""
+PROCESS_DESCRIPTION = """\
+## Physical processes
+
+The eight processes in `scripts/validation/processes.py` come from simple physics, and have their own units, noise and
+hard limits. They were only checked, and never tuned on. The top is the best of the whole allowed range, and a factor
+that is set beyond its limit stays at it. Each study moves its first design at random by up to half a half range.
+
+There are 15 studies of each process under each of four conditions. A process's own row is with its limits typed in the
+headings. The last rows pool all eight under each condition. With bad and lost runs, 3 % of runs are off by 8σ and as
+many have no result. A shift between sittings has a standard deviation of σ, and the textbook's runs are spared it.
+
+<table processes>
+"""
+
 NEAR = 2.0  # standard deviations
 _COLUMNS = ["Within 2σ", "Shortfall", "Runs", "Range holds", "Textbook: within 2σ", "Shortfall", "Runs"]
 
