@@ -62,11 +62,16 @@ def published(file: str, columns: Mapping[str, Factor], response: str, credit: s
 
 
 def simulated(
-    factors: Sequence[Factor], runs: int, effects: Mapping[Term, float], blocks: str = "", **options: Any
+    factors: Sequence[Factor],
+    runs: int,
+    effects: Mapping[Term, float],
+    blocks: str = "",
+    generators: str = "",
+    **options: Any,
 ) -> Example:
     """Part weights about 50 g, with noise of 0.3 g, and 1.5 g between blocks."""
     names = [factor.name for factor in factors]
-    layout, draws = make(Request(names, runs, blocks=blocks)), random.Random(SEED)
+    layout, draws = make(Request(names, runs, generators, blocks)), random.Random(SEED)
     x, block, standard = layout.x[layout.order], layout.blocks[layout.order], (layout.order + 1).tolist()
     y = 50 + 1.5 * block + sum(effect / 2 * term.column(x) for term, effect in effects.items())
     y = [round(value + NormalDist(0, 0.3).inv_cdf(draws.random()), 2) for value in y.tolist()]
@@ -88,6 +93,16 @@ def examples() -> dict[str, Example]:
         Factor("Breakfast", "yes", "no"),
     ]
     plant = {"T": Factor("Temp (°C)", 160, 180), "C": Factor("Conc (%)", 20, 40), "K": Factor("Catalyst", "A", "B")}
+    press = [
+        Factor("Pack pressure (MPa)", 50, 70),
+        Factor("Hold time (s)", 4, 8),
+        Factor("Melt temp (°C)", 220, 250),
+        Factor("Mould temp (°C)", 40, 60),
+        Factor("Fill speed (mm/s)", 30, 60),
+        Factor("Cooling time (s)", 15, 25),
+        Factor("Screw speed (rpm)", 80, 120),
+        Factor("Regrind (%)", 0, 20),
+    ]
     return {
         "screening-8": published(
             "bicycle_first",
@@ -102,6 +117,20 @@ def examples() -> dict[str, Example]:
             {name: Factor(name, -1, 1) for name in "ABCD"},
             "Y",
             f"{CREDIT} The run order is ours.",
+        ),
+        # The first 6, 7 or 8 columns have minimum aberration. Resolution V for 5 needs another fifth column, so
+        # clearing the sixth name would rewrite the settings of runs that may already have been made.
+        "screening-16-fraction": simulated(
+            press,
+            16,
+            {Term.of(0): 2.4, Term.of(1): 1.6, Term.of(2): -1.2, Term.of(0, 1): 1},
+            generators="E=ABC, F=ABD, G=ACD, H=BCD",
+            fewest_factors=5,
+            design_notes=(
+                "No factor's own effect is mixed with a two-factor interaction (resolution IV).",
+                "Those interactions can be mixed with each other: Aliases, on the Effects sheet, says which.",
+                "For exactly 5 factors, New Design on the TwoLevel tab gives 16 runs that keep them all apart.",
+            ),
         ),
         "screening-32": simulated(
             MOULDING[:10], 32, {Term.of(0): -0.8, Term.of(2): 1.6, Term.of(3): 1, Term.of(2, 3): 0.7}, fewest_factors=5

@@ -148,7 +148,7 @@ def test_the_design_command_takes_goals_and_limits(tmp_path):
 
 def test_analyze_obeys_a_templates_goal():
     goals = {each.name: read(load(each.path)).select().goal.kind for each in templates() if each.name != "setup"}
-    assert sorted(goals.values()) == ["max"] * 5 + ["min"]
+    assert sorted(goals.values()) == ["max"] * 6 + ["min"]
 
 
 @pytest.mark.parametrize("name", ["Defects", "Scrap rate (%)", "Unit cost", "Roughness Ra (µm)", "Ausschuss"])

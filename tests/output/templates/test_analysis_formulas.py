@@ -160,7 +160,8 @@ def test_suspects_that_tie(calc, name):
 
 
 @pytest.mark.parametrize(
-    ("name", "most", "fewest"), [("screening-8", 7, 3), ("screening-32", 10, 5), ("plackett-burman-12", 11, 7)]
+    ("name", "most", "fewest"),
+    [("screening-8", 7, 3), ("screening-16-fraction", 8, 5), ("screening-32", 10, 5), ("plackett-burman-12", 11, 7)],
 )
 def test_fewer_factors(calc, name, most, fewest):
     random = np.random.default_rng(most)

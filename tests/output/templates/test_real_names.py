@@ -158,7 +158,7 @@ def test_the_signed_chart_has_the_published_corrected_effects(calc):
     list(
         zip(
             ANALYSES,
-            ["Hunter (1978)", "Meyer (1987)", "simulated", "simulated", "Hunter (1978)", "simulated"],
+            ["Hunter (1978)", "Meyer (1987)", "simulated", "simulated", "simulated", "Hunter (1978)", "simulated"],
             strict=True,
         )
     ),

@@ -11,7 +11,8 @@ def test_the_list_is_the_folder():
     listed = templates()
     assert {template.path for template in listed} == set(listed[0].path.parent.glob("[!~]*.xlsx"))
     assert [template.name for template in listed] == [
-        *("screening-8", "screening-16", "screening-32", "plackett-burman-12", "replicated", "blocked", "setup")
+        *("screening-8", "screening-16", "screening-16-fraction", "screening-32"),
+        *("plackett-burman-12", "replicated", "blocked", "setup"),
     ]
 
 

@@ -14,6 +14,7 @@ from xl_twolevel.reading.reader import read
 DESIGNS = {
     "screening-8": "2^(7-4) fraction, resolution III",
     "screening-16": "2^4 full factorial",
+    "screening-16-fraction": "2^(8-4) fraction, resolution IV",
     "screening-32": "2^(10-5) fraction, resolution IV",
     "plackett-burman-12": "Plackett-Burman design",
     "replicated": "2^3 full factorial, 2 replicates",

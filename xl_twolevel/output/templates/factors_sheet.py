@@ -53,3 +53,5 @@ def write_factors(book: Book, example: Example) -> None:
     put(sheet, last + 3, 1, example.goal, book.style(**INPUT, align="center"))
     put(sheet, last + 3, 2, "max, min or a target value", book.style(**NOTE, indent=1))
     sheet.data_validation(last + 3, 1, last + 3, 1, {"validate": "list", "source": ["max", "min"], "show_error": False})
+    for row, line in enumerate(example.design_notes, start=last + 5):
+        put(sheet, row, 0, line, book.style(**NOTE))

@@ -9,6 +9,7 @@ from ...base.resources import shipped
 _TITLES = {
     "screening-8": "Screen up to 7 factors in 8 runs",
     "screening-16": "Study 4 factors in 16 runs",
+    "screening-16-fraction": "Screen 5 to 8 factors in 16 runs",
     "screening-32": "Screen up to 10 factors in 32 runs",
     "plackett-burman-12": "Screen up to 11 factors in 12 runs (Plackett-Burman)",
     "replicated": "Study 3 factors with every run made twice",

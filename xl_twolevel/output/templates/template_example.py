@@ -32,6 +32,7 @@ class Example:
     blocks: Sequence[int] | None = None
     fewest_factors: int | None = None  # if the last ones may be cleared
     goal: str = "max"
+    design_notes: Sequence[str] = ()  # lines for the foot of the Factors sheet
 
     @property
     def heading(self) -> str:
