@@ -80,7 +80,7 @@ End Function
 
 ' Excel numbers a copy whose name is taken, so no sheet is ever replaced.
 Public Sub AddSheetsTo(ByVal book As Workbook)
-    Dim written As Workbook, sheet As Object
+    Dim written As Workbook, sheet As Object, states As New Collection, place As Long
     If Not TakesSheets(book) Then
         OpenAsNew RESULT_TITLE
         Exit Sub
@@ -99,10 +99,17 @@ Public Sub AddSheetsTo(ByVal book As Workbook)
         sheetsBefore = sheetsBefore & sheet.Name & "/"
     Next sheet
     Set target = book
+    ' Excel puts a copy after the last visible sheet, so hidden ones would come out in reverse order.
     For Each sheet In written.Sheets
+        states.Add sheet.Visible
+        sheet.Visible = xlSheetVisible
         sheet.Copy After:=book.Sheets(book.Sheets.Count)
     Next sheet
     CloseLast
+    For Each sheet In AddedSheets()
+        place = place + 1
+        sheet.Visible = states.Item(place)
+    Next sheet
     ' The window does not always follow a change of sheet made while the screen is frozen.
     Application.ScreenUpdating = screenWas
     book.Activate

@@ -31,11 +31,13 @@ Private Function Perform(ByVal job As TwoLevelJob, ByVal action As String, ByVal
         Case "analyze"
             AddResult job, action, ChosenData(), Array()
         Case "refit"
-            AddResult job, action, CurrentSheet().UsedRange, DesignSheets()
+            AddResult job, action, CurrentSheet().UsedRange, RoleSheets()
         Case "create"
             AddResult job, action, CurrentSheet().UsedRange, Array()
         Case "example", "setup"
             AddResult job, action, Nothing, Array()
+        Case "allsheets"
+            Perform = ToggleFurtherDetail()
         Case "foldover"
             FoldOver job
         Case "nextruns"
@@ -70,10 +72,10 @@ Public Function OpenTemplate(ByVal job As TwoLevelJob, ByVal templateName As Str
     Set OpenTemplate = book
 End Function
 
-' The values of each report's Design sheet, whose roles Refit obeys, starting with the next sheet to the right.
-Private Function DesignSheets() As Variant
+' The values of each report's sheet of shaded roles, which Refit obeys, starting with the next sheet to the right.
+Private Function RoleSheets() As Variant
     Dim found() As Variant, total As Long, i As Long, sheet As Object
-    DesignSheets = Array()
+    RoleSheets = Array()
     For i = 0 To CurrentBook().Sheets.Count - 2
         Set sheet = CurrentBook().Sheets((CurrentSheet().Index + i) Mod CurrentBook().Sheets.Count + 1)
         If TypeName(sheet) = "Worksheet" Then
@@ -84,10 +86,40 @@ Private Function DesignSheets() As Variant
             End If
         End If
     Next i
-    If total > 0 Then DesignSheets = found
+    If total > 0 Then RoleSheets = found
 End Function
 
-' A marker is in J1 or J2, unless rows or columns have been inserted.
+' Shows the reports' sheets of further detail, or hides them if all are showing. No other sheet is touched.
+Private Function ToggleFurtherDetail() As String
+    Dim marked As New Collection, sheet As Object, state As Long
+    state = xlSheetHidden
+    For Each sheet In CurrentBook().Sheets
+        If TypeName(sheet) = "Worksheet" Then
+            If HoldsMarker(sheet, "TwoLevel further detail") Then
+                marked.Add sheet
+                If sheet.Visible <> xlSheetVisible Then state = xlSheetVisible
+            End If
+        End If
+    Next sheet
+    If marked.Count = 0 Then
+        ToggleFurtherDetail = "This workbook has no report with further sheets. Press Analyze on a table of runs."
+    ElseIf CurrentBook().ProtectStructure Then
+        ToggleFurtherDetail = "This workbook's structure is protected. Unprotect it on the Review tab, and try again."
+    ElseIf state = xlSheetVisible Or marked.Count < VisibleSheets() Then
+        For Each sheet In marked
+            sheet.Visible = state
+        Next sheet
+    End If
+End Function
+
+Private Function VisibleSheets() As Long
+    Dim sheet As Object
+    For Each sheet In CurrentBook().Sheets
+        If sheet.Visible = xlSheetVisible Then VisibleSheets = VisibleSheets + 1
+    Next sheet
+End Function
+
+' A marker is near the top left, a little to the right of what prints.
 Private Function HoldsMarker(ByVal sheet As Object, ByVal marker As String) As Boolean
     Dim corner As Variant, entry As Variant
     corner = sheet.Range("A1:Z9").Value

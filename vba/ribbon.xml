@@ -19,9 +19,11 @@
           <button id="TwoLevelAnalyze" tag="analyze" label="Analyze" size="large" imageMso="ChartTypeColumnInsertGallery" onAction="TwoLevelPress"
             screentip="Analyze" supertip="Analyse the selection, or the table around the active cell. The report is added as new sheets."/>
           <button id="TwoLevelRefit" tag="refit" label="Refit" size="large" imageMso="Refresh" onAction="TwoLevelPress"
-            screentip="Refit" supertip="Change the shaded cells of a report, then press this on that sheet for a new one: terms on Effects, roles on Design, or the goals of several responses on Summary."/>
+            screentip="Refit" supertip="Change the shaded cells of a report, then press this on that sheet for a new one: terms on Effects, roles on Runs, or the goals of several responses on Summary."/>
           <button id="TwoLevelNextRuns" tag="nextruns" label="Next Runs" size="large" imageMso="TableRowsInsertBelowExcel" onAction="TwoLevelPress"
             screentip="Next Runs" supertip="Add a sheet with your runs and, as a new block, the runs that the Summary recommends or the kind that you name."/>
+          <button id="TwoLevelAllSheets" tag="allsheets" label="All Sheets" size="large" imageMso="WindowUnhide" onAction="TwoLevelPress"
+            screentip="All Sheets" supertip="Show a report's further sheets, such as the classical tests and the model. Press again to hide them."/>
           <menu id="TwoLevelAnalyses" label="Analyses" size="large" imageMso="FunctionWizard"
             screentip="One analysis" supertip="Run any TwoLevel formula on the selection and add its result as values on a new sheet. Works on a Mac too.">
             <!--{{formulas}}-->
@@ -33,7 +35,7 @@
         </group>
         <group id="TwoLevelSupport" label="Support">
           <button id="TwoLevelExample" tag="example" label="Example" imageMso="SheetInsert" onAction="TwoLevelPress"
-            screentip="Example" supertip="Add a sheet with a published 16-run experiment that has one bad run."/>
+            screentip="Example" supertip="Add a moulding study with one bad run, and a second sheet with the published example of the gap test."/>
           <button id="TwoLevelHelp" tag="help" label="Help" imageMso="FunctionsInformationInsertGallery" onAction="TwoLevelPress"
             screentip="Help" supertip="Open a guide to the buttons and to every formula."/>
           <button id="TwoLevelCheck" tag="selftest" label="Self-test" imageMso="MacroPlay" onAction="TwoLevelPress"

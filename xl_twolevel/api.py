@@ -735,6 +735,7 @@ class Analysis:
         sigma: float | None = None,
         alpha: float = 0.05,
         keep_suspect: bool = False,
+        full: bool = False,
     ) -> None:
         """Write the workbook that the Analyze button makes.
 
@@ -758,6 +759,8 @@ class Analysis:
             The risk of a false alarm.
         keep_suspect : bool, default False
             Trust every run, even one that looks bad.
+        full : bool, default False
+            Show every sheet. Otherwise those of further detail, such as the classical tests, are hidden.
         """
         from .output.report.report_workbook import write_report
         from .requests.study import with_goals
@@ -765,7 +768,7 @@ class Analysis:
         if not isinstance(path, str | os.PathLike):
             raise TwoLevelError("The argument 'path' must be a file's name, such as 'report.xlsx'.")
         options = self._options(model, goal, transform, sigma, alpha, keep_suspect)
-        write_report(self._cells, path, with_goals(options, self._cells, _goal_rows(goals)))
+        write_report(self._cells, path, with_goals(options, self._cells, _goal_rows(goals)), full=bool(full))
 
     def _options(self, model: Terms, goal: Any, transform: Any, sigma: Any, alpha: Any, keep_suspect: bool) -> Options:
         return Options(

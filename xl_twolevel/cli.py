@@ -29,6 +29,7 @@ _FACTOR_HELP = (
     "a name may have the marks [limits=140..210], [values=4|6|8], [step=5] and [hold=170]"
 )
 _KIND_HELP = "explore, confirm, separate, foldover, repeat, axial, faces, ascent or recentre; default: as analyze says"
+_FULL_HELP = "show every sheet of the report, the classical tests too"
 _RATE_HELP = "for pass or fail, in place of --sigma: the usual share, such as 0.05; --effect is then its change"
 _PLOT_SIGMA_HELP = "the standard deviation of the error that each reset of the hard factors adds; default: sigma"
 
@@ -66,6 +67,7 @@ def parser() -> argparse.ArgumentParser:
     add = command("analyze", _analyze, "Analyse a table of runs, print the findings and write a report.").add_argument
     add("-o", "--output", metavar="REPORT.xlsx", help="default: a new FILE-report.xlsx in the current folder")
     add("--json", action="store_true", help="print the tables as JSON; write a report only if -o is given")
+    add("--full", action="store_true", help=_FULL_HELP)
     add("--response", metavar="NAME", help="analyse only this response")
     _add_analysis_options(add)
 
@@ -76,8 +78,11 @@ def parser() -> argparse.ArgumentParser:
     add("--response", metavar="NAME", help="go by this response alone")
     _add_analysis_options(add)
 
-    add = command("demo", _demo, "Analyse a bundled example that has a bad run, and write its report.").add_argument
+    add = command(
+        "demo", _demo, "Analyse the example, a moulding study with a bad run, and write its report."
+    ).add_argument
     add("-o", "--output", metavar="REPORT.xlsx", help="default: a new demo-report.xlsx in the current folder")
+    add("--full", action="store_true", help=_FULL_HELP)
 
     add = command("design", _design, "Write a run sheet.").add_argument
     add("factors", metavar="FACTOR", nargs="+", help=_FACTOR_HELP)
@@ -233,7 +238,7 @@ def _analyze(args: argparse.Namespace) -> None:
         if args.goals and path and os.path.exists(path) and os.path.exists(args.goals) and path.samefile(args.goals):
             raise TwoLevelError(f"The report would replace your goals in {args.goals}. Give -o another name.")
         options = _with_goals(options, cells, args.goals)
-    _report(cells, options, path, as_json=args.json)
+    _report(cells, options, path, as_json=args.json, full=args.full)
 
 
 def _augment(args: argparse.Namespace) -> None:
@@ -254,14 +259,14 @@ def _augment(args: argparse.Namespace) -> None:
 
 def _demo(args: argparse.Namespace) -> None:
     from .advice.options import Options
-    from .output.report.example import CREDIT, example
+    from .output.report.example import ABOUT, example
 
     path = _report_path(args.output, "demo")
-    say([CREDIT, ""])
-    _report(example(), Options(), path, as_json=False)
+    say([ABOUT, ""])
+    _report(example(), Options(), path, as_json=False, full=args.full)
 
 
-def _report(cells: Cells, options: Options, path: Path | None, *, as_json: bool) -> None:
+def _report(cells: Cells, options: Options, path: Path | None, *, as_json: bool, full: bool) -> None:
     from .base.runtime import one_blas_thread
     from .output.report.report_workbook import write_study
     from .output.report.text_and_json import report_data, report_text
@@ -271,7 +276,7 @@ def _report(cells: Cells, options: Options, path: Path | None, *, as_json: bool)
         result = study(cells, options)
         data = report_data(result) if as_json else None
         if path:
-            write_study(result, path)
+            write_study(result, path, full=full)
     if data:
         write(json.dumps(data, allow_nan=False) + "\n")
     else:
@@ -331,7 +336,7 @@ def _template(args: argparse.Namespace) -> None:
     if args.name:
         say([f"Wrote {copy_template(args.name, args.output)}"])
     else:
-        say([f"{template.name:20}{template.title}" for template in templates()])
+        say([f"{template.name:23}{template.title}" for template in templates()])
 
 
 def _addin(args: argparse.Namespace) -> None:

@@ -56,10 +56,10 @@ def TL_CONCLUSION(range: Any, goal: Any = None, response: Any = None) -> Table:
 
     Best is each factor's best level, a free one's too, and the prediction is for those levels; the note says how much
     the other level may cost. Runs and predictions are in the response's own units; for
-    [a count out of n](special-data.md), they are shares. Probability is empty where the data
+    [a count out of n](special-data.md#pass-or-fail), they are shares. Probability is empty where the data
     are so plentiful that classical tests decide.
-    For a factor of [three or more labels](other-designs.md#labels), the effect is the widest gap between their means.
-    [The conclusion](conclusion.md) has the method.
+    For a factor of [three or more labels](special-data.md#more-levels-and-labels), the effect is the widest gap
+    between their means. [Methods](methods.md#bayesian-model-averaging) says how it is calculated.
     """
     from .advice.conclusion import conclude
     from .advice.options import Options
@@ -92,7 +92,7 @@ def TL_EFFECTS(range: Any, response: Any = None) -> Table:
 
     Coefficient is half the effect. Percent is the term's share of the total sum of squares. Aliases lists the other
     terms that the same contrast measures, shortest first.
-    With [more than two levels](other-designs.md#more-than-two-levels) the effects are
+    With [more than two levels](special-data.md#more-levels-and-labels) the effects are
     by least squares, from the lowest setting to the highest.
     """
     return tables.effect_tables.effects_table(arguments.plain_experiment(range, response))
@@ -110,7 +110,7 @@ def TL_LENTH(range: Any, alpha: Any = None, critical: Any = None, response: Any 
     PSE estimates the standard error of an effect. The verdict is `active` beyond SME, the margin that allows for
     looking at every effect, `possible` beyond ME, the margin for one effect, and otherwise `inactive`. When the PSE is
     0 it is `no estimate of noise`. Effects confounded with blocks are left out. In a
-    [split plot](other-designs.md#split-plots) the effects between whole plots and those within them are judged apart.
+    [split plot](special-data.md#split-plots) the effects between whole plots and those within them are judged apart.
     """
     level, simulated = arguments.alpha(alpha), arguments.simulated(critical)
     if listed := read_effects(range):
@@ -190,7 +190,7 @@ def TL_ANOVA(range: Any, model: Any = None, response: Any = None, sigma: Any = N
 
     Sums of squares are adjusted for the other terms. With blocks, the rows of the stratum `Between blocks` divide up
     the row `Blocks`. The row `Total` carries R², plain, adjusted and predicted. In a
-    [split plot](other-designs.md#split-plots) each term is tested against the `Residual` of its own stratum.
+    [split plot](special-data.md#split-plots) each term is tested against the `Residual` of its own stratum.
     """
     from .output import requested
 
@@ -202,7 +202,7 @@ def TL_COEFFICIENTS(range: Any, model: Any = None, alpha: Any = None, response: 
     """A model's coefficients for factors coded -1 and +1, with their tests and confidence limits.
 
     Natural holds the same equation in the factors' own units; a factor with two labels for levels stays -1 and +1, and
-    one with [more](other-designs.md#labels) has a coefficient for each label but the last.
+    one with [more](special-data.md#more-levels-and-labels) has a coefficient for each label but the last.
     """
     return tables.model_tables.coefficients_table(_model(range, model, response, sigma), arguments.alpha(alpha))
 
@@ -245,9 +245,12 @@ def TL_PREDICT(range: Any, settings: Any, model: Any = None, response: Any = Non
     Lower and Upper are for one new run; MeanLower and MeanUpper are for the long-run mean. Without `model`, or with
     `"conclusion"`, the value is that of the Summary's equation, and the limits allow for doubt about the scale, the
     terms and the runs. With another they are by least squares. Either way they keep within the response's
-    [bounds](conclusion.md#bounds), and a transformed response is converted back. Factors that do not matter may be left
-    out. So may a [covariate](special-data.md#covariates), which is then at its mean, and a noise factor, whose spread
-    the limits then include.
+    bounds, and a transformed response is converted back. Factors that do not matter may be left out. So may a
+    [covariate](special-data.md#covariates), which is then at its mean, and a noise factor, whose spread the limits then
+    include. Once the table has [exploring runs](methods.md#exploring), the Summary's model is that of the whole study.
+
+    A yield, a purity or a per cent of parts is bounded by 0 and 100, and a count or a magnitude such as a time by 0.
+    A mark such as `[bounds=0..]` or `[bounds=none]` overrules that. A logarithm keeps predictions positive anyway.
 
     A name may be in any case and without its unit. A value under an unknown name, or under none, is refused. The
     table's other columns, our own such as RunOrder and Why, and notes are passed over, so `settings` may be the table
@@ -284,7 +287,17 @@ def TL_COMPROMISE(range: Any, goals: Any = None) -> Table:
 
     A goal is `max`, `min`, `target` or `within`. The rows are each factor's setting or `free`, each response's
     prediction with 95 % limits for one run, and Derringer and Suich's overall desirability.
-    [Several responses](several-responses.md) says what the limits and their blanks mean.
+    [Goals and limits](goals.md) has an example.
+
+    | Goal | Unacceptable | Ideal |
+    |---|---|---|
+    | `max` | at Low or less | at High or more; or at Target, if that is given |
+    | `min` | at High or more | at Low or less; or at Target, if that is given |
+    | `target`, or the number itself | outside Low and High | at Target; if that is blank, half way between them |
+    | `within` | outside Low and High | anywhere 3 standard deviations inside them |
+
+    Only the columns Response and Goal are needed. A blank Low or High is the lowest or the highest sound result, and a
+    blank Importance is 1. A response with no row keeps the goal in its heading. In text, `Haze=45..55` means `within`.
     """
     from .output import requested
 
@@ -301,7 +314,7 @@ def TL_WINDOW(range: Any, goals: Any = None, chance: Any = None) -> Table:
 
     A factor that does not matter keeps its whole tested range. For labels, Low and High are the first and the last
     that may be used, and Keep names them all. Chance is that at the worst corner. If there is no window, the error
-    names the limit that is in the way. [Staying in spec](in-spec.md) has an example.
+    names the limit that is in the way. [Goals and limits](goals.md#the-operating-window) has an example.
     """
     from .advice.options import Options
     from .output import requested
@@ -320,7 +333,7 @@ def TL_CAPABILITY(range: Any, settings: Any = None, goals: Any = None) -> Table:
 
     The variation is that of the runs, of the parts within a run, of the noise factors, and of each factor that has a
     mark such as `[sd=0.5]`. CpkLower is a 95 % lower limit. Point counts the rows of the settings.
-    [Staying in spec](in-spec.md#capability) says what is not covered.
+    [Goals and limits](goals.md#capability) says what is not covered.
     """
     from .advice.options import Options
     from .output import requested
@@ -425,7 +438,21 @@ def TL_DESIGN(
 ) -> Table:
     """A run sheet in random order: a factorial, a fraction or a Plackett-Burman design if one fits, or an optimal one.
 
-    [Planning an experiment](planning.md) explains the arguments.
+    [Planning an experiment](planning.md) explains the choices. The same request always gives the same runs. A design
+    may have 127 factors, 65,536 runs, 256 blocks or whole plots, and 2,097,152 for runs times factors; an optimal one,
+    500 runs in a replicate and 300 terms. A `runs` that is a multiple of the full factorial repeats it.
+
+    - A row of `factors` has a name, its levels, and then any unit. Under a header that starts with Factor or Name, the
+      columns may come in any order. A name alone gets the levels -1 and +1. Three or more numbers are a quantity,
+      unless the name has `[role=category]`.
+    - Generators may be letters, which skip I (`D=AB, E=-AC`), numbers (`4=12 5=-13`), the factors' names joined by `*`,
+      defining words (`I=ABD=-ACE`), or the products alone (`AB -AC`).
+    - In `blocks`, a number alone is a count. A vertical bar parts the generators of one replicate from the next's. The
+      fraction is chosen before its blocks, and gives way only if they would hide a main effect.
+    - At a centre point, a factor that has no middle takes its levels in turn, so ask for an even number.
+    - In `forbid`, compare numbers or sums by `<`, `<=`, `>` or `>=`, and labels by `=` or `<>`. Factors cannot be
+      multiplied. A semicolon parts separate rules. After a rule such as `Temp=160 and Time=30`, which does not say how
+      near is safe, those factors are advised only at the settings that were run.
     """
     from .output.planning.planning_tables import design_table
 
@@ -456,7 +483,11 @@ def TL_AUGMENT(
     """The runs to make next, as a new block: to explore for better settings, separate aliases or confirm.
 
     The Summary says which kind fits. Paste the rows as values under your table, with the Why column, and fill in their
-    results. [What to run next](next-runs.md) has the methods.
+    results. [What to run next](next-runs.md) explains the kinds.
+
+    A row counts as added if it has one of these reasons, or a kind's name under Why. So to confirm settings of your
+    own, add rows with `Confirm` there. An added run without a result is left out, and does not count as missing. The
+    classical formulas stay those of the first design, unless added corners complete a larger orthogonal one.
     """
     from .advice.options import Options
     from .output.planning.augmenting import augment_table

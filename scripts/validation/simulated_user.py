@@ -37,6 +37,9 @@ def run_study(truth: Landscape, random: np.random.Generator) -> Outcome:
     design = np.vstack([best_fraction(truth.factors, truth.corners).runs(), np.zeros((truth.centre_runs, len(names)))])
     settings = truth.natural(random.permutation(design)).round(9).tolist()
     _make(truth, random, outcome, settings, [1] * len(design), [""] * len(design))
+    for row in [row for row in outcome.rows if row[truth.factors] is None][1:]:  # a design cannot spare many
+        while row[truth.factors] is None:
+            row[truth.factors : -2] = _results(truth, random, outcome, row[: truth.factors], 0.0)
     for _ in range(_MOST_SITTINGS):
         start = perf_counter()
         result = study(Cells([list(row) for row in outcome.rows]), Options())

@@ -1,16 +1,17 @@
 """What a study is advised to do. It is decided here, and sentences, sheets and JSON only read it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
+from ..base.arrays import Floats
 from ..base.errors import Refusal, attempt_with
 from ..data.goals import WITHIN, Limits, ResponseGoal, away_from
 from ..model.surface import Prediction
-from .conclusion import Conclusion
+from .conclusion import Conclusion, seems_unwanted
 from .next_runs.aim import joint_aim
 from .next_runs.next_step import NextStep, next_step, own_step
 from .settings.advised_settings import AdvisedSettings, require_share
@@ -68,7 +69,12 @@ class Advice:
     def expected(self) -> dict[Conclusion, Prediction]:
         """At those settings, for each response that has a goal; but not once confirming runs have disagreed."""
         if isinstance(self.settings, Compromise):
-            return {each.conclusion: each.prediction for each in self.settings.outcomes}
+            aim = self.step and self.step.aim
+            return {
+                each.conclusion: each.prediction
+                for each in self.settings.outcomes
+                if not (aim and any(check.verdict == "disagrees" for check in aim.checks_of(each.conclusion)))
+            }
         if isinstance(self.settings, Recommendation) and self.whose and not self.whose.questions.is_discredited:
             return {self.whose: self.settings.prediction}
         return {}
@@ -78,6 +84,21 @@ class Advice:
         """Whether there are settings, and no later runs have overtaken them."""
         step = self.step_of(self.whose) if self.whose else self.step
         return self.settings is not None and not (step and step.has_left_the_settings)
+
+    @property
+    def measured_best(self) -> Floats | None:
+        """Where later runs have overtaken the settings: those of the runs that did best."""
+        step = self.step
+        if step is None or not step.has_left_the_settings:
+            return None
+        return step.path.x[step.path.best] if step.path and not step.has_failed else step.final[0].trial.x
+
+    @cached_property
+    def each_alone(self) -> list[Conclusion]:
+        """Each of several responses that are without goals, with the goal that its name suggests."""
+        own = [each for each in self.conclusions if each.recorded.response not in self.bystanders]
+        is_unwanted = [each.goal_origin != "given" and seems_unwanted(each.recorded) for each in own]
+        return [replace(each, goal="min") if less else each for each, less in zip(own, is_unwanted, strict=True)]
 
     @cached_property
     def specs(self) -> Specs | None:

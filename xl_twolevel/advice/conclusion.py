@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -38,6 +38,16 @@ from .settings.recommendation import Recommendation, concluded_shape, recommend
 from .settings.surface_shape import Shape
 
 GoalOrigin = Literal["given", "default", "name"]  # the last: the response's name shows that less is better
+Change = Literal["corrected", "estimated", "missing", "kept", "may be bad"]
+
+
+class ChangedResult(NamedTuple):
+    """In the response's own units."""
+
+    row: int  # a data row
+    recorded: float
+    reason: Change
+    value: float | None  # that the other runs point to
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,6 +89,26 @@ class Conclusion(Findings):
     def settings(self) -> Recommendation | Refusal:
         """Step 7: by the model's equation, and by all the plausible models for the factors that it lacks."""
         return attempt(lambda: recommend(self, self.wanted))
+
+    @property
+    def advised(self) -> Recommendation | None:
+        """Those settings, if there are any."""
+        return None if isinstance(self.settings, Refusal) else self.settings
+
+    @property
+    def changed_results(self) -> list[ChangedResult]:
+        """Each result that the analysis does not take as it was recorded, or doubts."""
+        plan, runs = self.recorded, self.runs
+        estimates = self.experiment.as_recorded.y
+        changes: dict[int, tuple[Change, float | None]] = dict.fromkeys(runs.tied, ("may be bad", None))
+        changes |= {at: ("estimated", float(estimates[at])) for at in np.flatnonzero(plan.at_limit).tolist()}
+        changes |= dict.fromkeys(np.flatnonzero(plan.missing).tolist(), ("missing", None))
+        changes |= {each.run: ("estimated", each.value) for each in runs.missing}
+        changes |= {each.run: ("kept", None) if runs.kept else ("corrected", each.value) for each in runs.bad}
+        found = [ChangedResult(int(plan.runs[at]), float(plan.y[at]), *change) for at, change in changes.items()]
+        return found + [
+            ChangedResult(each.row, each.result, "corrected", each.expected) for each in self.later_blunders
+        ]
 
     @cached_property
     def shape(self) -> Shape | None:

@@ -24,6 +24,13 @@ def without_unit(name: str) -> str:
     return re.sub(r" ?[(\[](?:[^()\[\]]|\([^()\[\]]*\))*[)\]]$", "", name) or name
 
 
+def bare_names(names: Sequence[str]) -> list[str]:
+    """Without their units, unless only those tell them apart."""
+    bare = [without_unit(name) for name in names]
+    is_clear = len({name.casefold() for name in bare}) == len(bare) and (bare == names or max(map(len, bare)) > 1)
+    return bare if is_clear else list(names)
+
+
 def some(items: Sequence[str], most: int = 4, joint: str = "and") -> str:
     """`A, B and 3 more`."""
     if len(items) > most:

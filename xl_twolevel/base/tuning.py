@@ -1,7 +1,7 @@
 """The priors and the thresholds of the analysis that come from simulation or judgement, not from a paper.
 
 Each names the script, and the study in it, that bears on it. Read them as `tuning.NAME`, so that
-a study can try other values. After a change, measure the error rates in the manual again.
+a study can try other values. After a change, rerun the studies in docs/validation/.
 """
 
 # Measured: the study estimates the value that is needed. It takes thousands of draws to do so closely.

@@ -1,4 +1,8 @@
-"""Choosing a fraction: from the catalogue that scripts/build/search_generators.py writes, or column by column."""
+"""Choosing a fraction: from the catalogue that scripts/build/search_generators.py writes, or column by column.
+
+From 256 runs up, the resolution is the highest known (Brouwer's table of binary linear codes), but the aberration may
+not be the least. It is one short for 76 to 81 factors in 8,192 runs, 77 to 82 in 16,384, and 36 or 37 in 32,768.
+"""
 
 import json
 from collections.abc import Sequence

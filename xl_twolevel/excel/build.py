@@ -1,4 +1,8 @@
-"""Making TwoLevel.xlam, on any system."""
+"""Making TwoLevel.xlam, on any system.
+
+It holds none of xlwings' VBA but the declaration of its DLL, because that VBA takes its settings from the active
+workbook and offers RunPython to any cell.
+"""
 
 from __future__ import annotations
 

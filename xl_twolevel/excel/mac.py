@@ -1,4 +1,7 @@
-"""Where a ribbon button arrives on a Mac: TwoLevel.applescript runs this module in the request's folder."""
+"""Where a ribbon button arrives on a Mac: TwoLevel.applescript runs this module in the request's folder.
+
+Numbers arrive with the 15 digits that Excel displays.
+"""
 
 import json
 from datetime import datetime, timedelta

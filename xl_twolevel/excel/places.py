@@ -1,4 +1,8 @@
-"""Where Excel looks for the add-in on this computer, and the settings file that tells the add-in where Python is."""
+"""Where Excel looks for the add-in on this computer, and the settings file that tells the add-in where Python is.
+
+Each line of that file is key=value, without quotes or spaces round the sign. The interpreter's path must be absolute,
+and unknown keys are ignored.
+"""
 
 from __future__ import annotations
 

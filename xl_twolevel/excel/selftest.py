@@ -8,7 +8,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from ..output.report.example import example
+from ..output.report.example import published_example
 from ..output.workbook.book import put, writing
 from ..version import __version__
 
@@ -31,7 +31,7 @@ def write_data(path: Path) -> str:
     """Write the example, and return the names of the formulas to try on it."""
     with writing(path) as book:
         sheet = book.add_sheet(_DATA)
-        for row, values in enumerate(example().rows):
+        for row, values in enumerate(published_example().rows):
             for column, value in enumerate(values):
                 put(sheet, row, column, value)
     return " ".join(dict.fromkeys(name for name, *_ in _PUBLISHED))
@@ -45,7 +45,7 @@ def verdict(seen: Sequence[list[list[Any]]]) -> str:
         seen = seen[:-3]
     sheets = {name[0][0]: rows for name, rows in zip(seen[::3], seen[2::3], strict=True)}
     charts = int(sum(count[0][0] for count in seen[1::3]))
-    checks = [(sheets.get(_DATA) == example().rows, "The data are unchanged")]
+    checks = [(sheets.get(_DATA) == published_example().rows, "The data are unchanged")]
     for formula, row, column, published in _PUBLISHED:
         found = _cell(sheets.get(formula, []), row, column)
         checks.append(

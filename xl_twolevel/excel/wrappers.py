@@ -1,4 +1,8 @@
-"""The VBA that is written from the formulas' declarations: wrappers, Function Wizard help and the menu's questions."""
+"""The VBA that is written from the formulas' declarations: wrappers, Function Wizard help and the menu's questions.
+
+Formulas calculate in the Function Wizard too. The usual test for the wizard also fires while a workbook opens, where it
+would replace every saved result.
+"""
 
 from __future__ import annotations
 

@@ -1,6 +1,8 @@
 """The scales on which a response might be additive, put in common units so that their likelihoods compare.
 
 Box and Cox (1964), "An analysis of transformations": each is divided by the geometric mean of its slope.
+
+Multiplying the response by a constant changes nothing. Adding one, as from °C to kelvin, can change the chosen scale.
 """
 
 from dataclasses import dataclass

@@ -59,7 +59,7 @@ def outer_array_note(name: str, columns: Sequence[Column]) -> str:
         return f"{names} were read as one response, {short(name)}, under {len(columns)} conditions of noise."
     return Caution(
         f"{names} look like an outer array: one response under {len(columns)} conditions of noise. If so, go by "
-        f"{short(name)}, which pools them. To declare it, give them the role noise factor on the Design sheet and "
+        f"{short(name)}, which pools them. To declare it, give them the role noise factor on the Runs sheet and "
         "press Refit; if they are plain repeats, give them the role replicate."
     )
 

@@ -11,7 +11,8 @@ CHART_DATA = "Data for the charts"
 # How the first two rows of a report's sheets begin, in every release.
 _REPORT_SHEET = re.compile(
     rf"(Summary|Effects on|How the factors act on)\b.*({CHART_DATA}|TwoLevel refit format)|Model for .*\nThe model "
-    r"|What if +Workings: |The findings in detail"
+    r"|What if +Workings: |The findings in detail|Summary of the study of |The runs, as they were read"
+    r"|The classical tests of "
     r"|Bad or missing runs in |Checks of the model for |The design, and how this report was made"
 )
 

@@ -75,5 +75,5 @@ def _caution(group: list[Column], response: str) -> Caution:
     option = f'--role "{keys}=replicate"' if len(keys) <= 40 else "--role"
     return Caution(
         f"{some([column.label for column in group])} look like replicates of one response. If so, go by {response}. "
-        f"To declare it, give them the role replicate on the Design sheet and press Refit, or use {option}."
+        f"To declare it, give them the role replicate on the Runs sheet and press Refit, or use {option}."
     )

@@ -1,4 +1,4 @@
-"""The roles that a user can give a column: in its heading, on the Design sheet, in a command or in Python."""
+"""The roles that a user can give a column: in its heading, on the Runs sheet, in a command or in Python."""
 
 from enum import StrEnum
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from ...base import tuning
 from ...data.experiment import Experiment
+from ...data.plan import RunUse
 from ...posterior.model_averaging import is_replicated
 from ...posterior.predictive import PosteriorPredictive
 from ...posterior.response_posterior import ResponsePosterior, far_outside
@@ -62,7 +63,7 @@ def settle_runs(suspicion: ResponsePosterior, posterior: ResponsePosterior, alph
         return tuple(_estimate(posterior.predictor, posterior, run, alpha) for run in runs[:_MOST_ESTIMATED])
 
     missing = np.flatnonzero(experiment.missing).tolist()
-    outside = np.flatnonzero(far_outside(experiment) & ~experiment.missing).tolist()
+    outside = np.flatnonzero(far_outside(experiment) & ~experiment.missing & ~experiment.used_as(RunUse.PATH)).tolist()
     return BadRuns(bad, kept, () if kept else tied, estimates(missing), estimates(outside))
 
 

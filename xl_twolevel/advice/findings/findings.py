@@ -17,7 +17,7 @@ from ...data.stages import Trial
 from ...design.terms import columns
 from ...model.covariates import Covariate
 from ...model.draws import Draws
-from ...model.explored_surface import ExploredSurface, Influence
+from ...model.explored_surface import Blunder, ExploredSurface, Influence
 from ...model.fit import Fit
 from ...model.fitted_surface import FittedSurface
 from ...model.model_checks import ModelChecks, check_model
@@ -80,6 +80,16 @@ class Findings:
         """The results of the runs that are neither missing nor bad."""
         y = self.runs.left_out_of(self.recorded).y
         return y[~np.isnan(y)]
+
+    @property
+    def has_bad_run(self) -> bool:
+        """Whether some run is called bad, or one of a few is."""
+        return bool(self.runs.bad or self.runs.tied or self.later_blunders)
+
+    @property
+    def later_blunders(self) -> list[Blunder]:
+        """The runs of an explored study that its surface doubts."""
+        return self.explored_surface.blunders if self.recorded.is_explored else []
 
     @property
     def shows_something(self) -> bool:

@@ -19,6 +19,7 @@ from ...model.desirability import DesirabilityFunction, Ramps
 from ...model.surface import Prediction
 from ..conclusion import Conclusion, conclude
 from ..history import regions, sound_results
+from ..open_questions import Confirmation
 from ..options import Options
 from ..settings.advised_settings import SAME_SETTING
 from ..settings.compromise import Compromise, widest
@@ -125,6 +126,10 @@ class Aim:
     def is_at(self, x: Floats) -> bool:
         """Whether runs at these settings try out the best ones, or any that are as good."""
         return self.is_enough(x) or self.are_advised(x) or self._are_as_good(x)
+
+    def checks_of(self, conclusion: Conclusion) -> list[Confirmation]:
+        """One response's latest confirming runs at such settings, if it has any."""
+        return [each for each in conclusion.questions.confirmations if self.is_at(each.trial.x)][-1:]
 
     def are_advised(self, x: Floats) -> bool:
         """Whether these are the best settings themselves."""

@@ -36,7 +36,7 @@ def confirming_runs(aim: Aim, runs: int | None = None) -> ConfirmingRuns:
     if len(aim.unset) == len(aim.x):
         responses = some([short(each.recorded.response) for each in aim.conclusions])
         raise TwoLevelError(
-            f"There is nothing to confirm: no settings are shown to be better than others for {responses}. "
+            f"There is nothing to confirm: no settings were found to be better than others for {responses}. "
             "Repeat the runs or fold them over, or try wider levels."
         )
     x, hidden = aim.x.copy(), sorted(hidden_factors(plan).intersection(aim.unset).difference(plan.noise_factors))

@@ -80,6 +80,15 @@ class Exploration:
         surface = self.merit.surfaces[0]
         return self.promise * surface.run_sd(self.region.centre[: len(surface.experiment.factors)])
 
+    @property
+    def most_promising(self) -> list[Prediction]:
+        """Each response at the candidate with the highest expected gain; none if that is within the noise."""
+        x, gains = self._tried
+        if gains.mean(axis=0).max() < 1:
+            return []
+        best = x[gains.mean(axis=0).argmax()]
+        return [each.predict(with_open_noise(each.experiment, best)) for each in self.merit.surfaces]
+
     @one_blas_thread()
     def runs(self, count: int | None = None) -> ExploringRuns:
         """In a split plot they are in few whole plots."""

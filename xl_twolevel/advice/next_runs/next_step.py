@@ -197,8 +197,14 @@ def _blocks(aim: Aim, *kinds: Kind) -> int:
 
 
 def _may_explore(aim: Aim) -> bool:
-    """Whether some quantity that may matter can move. If those may be only labels, their corner is confirmed first."""
-    plan, movable = aim.plan, set(adjustable_factors(aim.plan))
+    """Whether some quantity that may matter can move. If those may be only labels, their corner is confirmed first.
+
+    So is a target that the design's own equation meets, since the smooth surface would only doubt it more.
+    """
+    plan, movable, own = aim.plan, set(adjustable_factors(aim.plan)), aim.lead.advised
+    is_on_target = not aim.is_joint and aim.goals[0].kind == "target" and own is not None and own.reached
+    if is_on_target and not plan.is_explored and not any(each.side for each in aim.lead.questions.confirmations):
+        return False
     if not (plan.is_explored or plan.is_recentred or any(each.bends for each in aim.conclusions)):
         movable &= aim.mattering
     return any(plan.trials or not may_be_labels(plan, factor) for factor in movable)

@@ -1,4 +1,8 @@
-"""What the gaps in an experiment leave unknown, and how its effects depend on them."""
+"""What the gaps in an experiment leave unknown, and how its effects depend on them.
+
+An estimate of a whole setting rests on sparsity even in a replicated design, so it can be far off when most effects are
+real.
+"""
 
 from __future__ import annotations
 

@@ -2,6 +2,9 @@
 
 Lawson (2008), "SAS macros for analysis of unreplicated 2^k and 2^(k-p) designs with a possible outlier",
 Journal of Statistical Software 25, code snippet 1.
+
+The correction shrinks the PSE that the second pass divides by, so that pass is far from the 1 % test that it is meant
+to be. The result also depends on which level of each factor is called low.
 """
 
 from dataclasses import dataclass

@@ -1,4 +1,8 @@
-"""A test for one bad run that has its stated false-alarm rate, whatever the coding and the row order."""
+"""A test for one bad run that has its stated false-alarm rate, whatever the coding and the row order.
+
+It assumes at most one bad run, and effects that add on the scale given; where they multiply, it often blames the best
+run. Each p-value is multiplied by the number of different runs tested.
+"""
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property

@@ -72,7 +72,7 @@ def _extended(
             )
         for index in source.columns_of.get(goal.response, ()):
             copies[index].heading = with_goal(copies[index].heading, goal)
-    for index, role in source.carried.items():  # it may have been given on the Design sheet, or in a command
+    for index, role in source.carried.items():  # it may have been given on the Runs sheet, or in a command
         copies[index].heading = with_role(copies[index].heading, role)
     columns = _with_lacking_columns(reading, copies, block, order)
     mark_as_read(columns, reading)

@@ -22,7 +22,7 @@ _ENDINGS = {
     "fallback": "settings that were run before are confirmed as the best",
     "shifted": "its best settings stand, though conditions seem to have changed",
     "unconfirmed": "the Summary has the best settings that were measured",
-    "nothing matters": "no settings are shown to be better than others",
+    "nothing matters": "no settings were found to be better than others",
 }
 
 

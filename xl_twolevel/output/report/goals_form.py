@@ -38,7 +38,7 @@ def write_goals_form(page: Page, study: Study) -> None:
     page.note(
         "Type max, min, target or within under Goal, and press Refit on the TwoLevel tab. For max, Low is the least "
         "that you would accept and High is all that you need; for min it is the reverse; otherwise they are limits. "
-        f"Blanks are taken from the results. {kept_table(study).note}"
+        "Blanks are taken from the results. This sheet hides a copy of the runs for that."
     )
     places = page.table(table, wide=_RESULTS, formats=formats, inputs=dict.fromkeys(HEADER[1:], INPUT_FILL))
     rule = {"validate": "list", "source": ["max", "min", "target", "within"], "show_error": False}

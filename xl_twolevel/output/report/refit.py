@@ -29,7 +29,7 @@ from ..workbook.page import Page
 from .goals_form import goals_request, is_goals_sheet
 from .kept_table import kept_table
 from .roles_form import is_roles_sheet, roles_request, with_shaded_roles
-from .stored_table import DAMAGED, as_stored, can_store, read_stored, stored_options, write_stored
+from .stored_table import DAMAGED, as_stored, can_store, read_stored, report_of, stored_options, write_stored
 
 TERM, MARK = "Term", "In model"
 GOAL, TRANSFORM, SIGMA, SUSPECT, MORE = "Goal", "Transformation", "Known sigma", "Suspect run", "More terms"
@@ -97,14 +97,14 @@ def _write_hidden_table(page: Page, study: Study, conclusion: Conclusion, shown_
 
 
 def refit_request(sheet: Cells, others: Sequence[Cells] = ()) -> tuple[Cells, Options]:
-    """The table and the options to report on, from the used range of an Effects, a Design or a Summary sheet.
+    """The table and the options to report on, from the used range of a sheet that has shaded cells.
 
-    `others` are the workbook's Design sheets, the nearest first. The roles on this report's own are obeyed.
+    `others` are the workbook's sheets of roles, the nearest first. The roles on this report's own are obeyed.
     """
     if is_roles_sheet(sheet):
         return roles_request(sheet)
     cells, options = goals_request(sheet) if is_goals_sheet(sheet) else _effects_request(sheet)
-    return cells, with_shaded_roles(cells, options, others)
+    return cells, with_shaded_roles(cells, options, report_of(sheet), others)
 
 
 def _effects_request(sheet: Cells) -> tuple[Cells, Options]:

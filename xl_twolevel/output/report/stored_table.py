@@ -1,7 +1,8 @@
 """The copy of the table that a report keeps in a hidden column, for Refit.
 
 Format 1: MARKER, then JSON in pieces, each behind a bar. The JSON has the table as it was read, its origin and source,
-and the options that the sheet does not show. A key that is absent, as `roles` may be, has its default.
+and the options that the sheet does not show. A key that is absent, as `roles` may be, has its default. `report`
+is the same on all the sheets of one report.
 """
 
 from __future__ import annotations
@@ -19,7 +20,7 @@ from ...data.goals import ResponseGoal
 from ...reading.cells import Cells
 from ...reading.grid import FileCells
 from ..workbook.book import put
-from ..workbook.page import COLUMNS, Page
+from ..workbook.page import Page
 
 MARKER, FORMAT = "TwoLevel refit format", 1
 DAMAGED = "The copy of the table in this sheet is damaged. Press Analyze on the data again."
@@ -37,11 +38,12 @@ def write_stored(page: Page, cells: Cells, options: dict[str, Any], top: int = 0
     """Write the table and these options in the page's hidden column, from the row `top`."""
     state = {"rows": [list(row) for row in cells.rows], "origin": cells.origin, "source": cells.source, **options}
     state["semicolons"] = isinstance(cells, FileCells) and cells.semicolons  # they say how to read 1,638
+    state["report"], column = page.book.token, page.columns
     text = json.dumps(state, default=_encode)
     pieces = [f"|{text[start : start + _PIECE]}" for start in range(0, len(text), _PIECE)]
     for row, piece in enumerate([f"{MARKER} {FORMAT}", *pieces], top):
-        put(page.sheet, row, COLUMNS, piece)
-    page.sheet.set_column(COLUMNS, COLUMNS, None, None, {"hidden": True})
+        put(page.sheet, row, column, piece)
+    page.sheet.set_column(column, column, None, None, {"hidden": True})
 
 
 def holds_stored(sheet: Cells) -> bool:
@@ -56,7 +58,7 @@ def read_stored(rows: list[list[Any]]) -> tuple[Cells, dict[str, Any]]:
     ]
     if not found:
         raise TwoLevelError(
-            "Refit starts from a report's Effects sheet or Design sheet, or a Summary that has goals. "
+            "Refit starts from a report's Effects sheet or Runs sheet, or a Summary that has goals. "
             "Go there, set the shaded cells, and try again."
         )
     top, column = found[0]
@@ -88,6 +90,12 @@ def read_stored_report(sheet: Cells) -> tuple[Cells, Options]:
     """What `write_stored_report` left in a sheet."""
     cells, state = read_stored([list(row) for row in sheet.rows])
     return cells, stored_options(state)
+
+
+def report_of(sheet: Cells) -> str | None:
+    """What tells a sheet's report from any other; None in one from an earlier release."""
+    report = read_stored([list(row) for row in sheet.rows])[1].get("report")
+    return None if report is None else str(report)
 
 
 def stored_options(state: dict[str, Any]) -> Options:

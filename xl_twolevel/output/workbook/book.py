@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from io import BytesIO
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import xlsxwriter
 
@@ -22,6 +22,7 @@ from ..tables.table import Value
 BLUE, VERMILION, ORANGE, SKY, GREEN = "#0072B2", "#D55E00", "#E69F00", "#56B4E9", "#009E73"
 INK, GREY, RULE, NAVY = "#222222", "#6B7280", "#D9DEE3", "#17405C"
 INPUT_FILL, MARK_FILL, ALERT_FILL = "#FFF6D6", "#E1EFF8", "#FBE5D6"
+OUT_OF_SPEC_FILL = "#F0DDEA"
 
 
 class Book:
@@ -31,6 +32,8 @@ class Book:
         self.buffer = BytesIO()
         options = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
         self.workbook = xlsxwriter.Workbook(self.buffer, options)
+        self.token = secrets.token_hex(6)  # by which its sheets know each other, once they are among others
+        self.further_detail: Literal["hidden", "shown"] | None = None
         self._formats: dict[tuple[tuple[str, Any], ...], Any] = {}
 
     def style(self, **properties: Any) -> Any:
@@ -39,6 +42,10 @@ class Book:
         if key not in self._formats:
             self._formats[key] = self.workbook.add_format({"font_color": INK, "valign": "vcenter", **properties})
         return self._formats[key]
+
+    def begin_further_detail(self, *, hidden: bool) -> None:
+        """Mark every sheet from here on as one that the All Sheets button shows and hides."""
+        self.further_detail = "hidden" if hidden else "shown"
 
     def add_sheet(self, name: str) -> Any:
         """A sheet without grid lines that prints one page wide."""
@@ -55,6 +62,8 @@ class Book:
         sheet.fit_to_pages(1, 0)
         sheet.set_margins(0.5, 0.5, 0.6, 0.7)
         sheet.set_footer("&L&8&A&R&8Page &P of &N")
+        if self.further_detail == "hidden":
+            sheet.hide()
         return sheet
 
 

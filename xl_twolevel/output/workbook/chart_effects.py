@@ -9,11 +9,12 @@ import numpy as np
 
 from ...advice.findings.effect_sizes import EffectRow
 from ...base.arrays import Bools, Floats, Ints
-from ...base.text import figure
+from ...base.text import bare_names, figure
 from ...classical.box_meyer import Posterior
 from ...classical.effect_plots import plot_scores
 from ...classical.lgb import Lgb
 from ...classical.verdicts import Verdicts
+from ...data.model_terms import ModelTerm
 from .book import BLUE, GREY, INK, ORANGE, RULE, SKY, VERMILION
 from .chart_parts import (
     add_xy,
@@ -23,16 +24,16 @@ from .chart_parts import (
     marker,
     new_chart,
     readable,
-    round_step,
     scatter,
     stroke,
 )
 from .page import Page
 
-VERDICT_NAMES = {"clear": "matters", "possible": "may matter", "noise": "not shown"}
+VERDICT_NAMES = {"clear": "clear", "possible": "possible", "noise": "not found"}
 _MOST_BARS, _UNNAMED_BARS, _MOST_LABELS, _MOST_CHANCES = 12, 3, 8, 6
 _LABEL_HEIGHT = 0.1  # of the plot
 _PALE = "#B8C0C8"
+_VERDICT_COLOURS = BLUE, SKY, _PALE
 
 
 def _bars(page: Page, title: str, names: Sequence[str], size_axis: dict[str, Any]) -> tuple[Any, Any]:
@@ -81,59 +82,65 @@ def weighed_effects(
     reach = 1.12 * max(abs(row.effect) for row in rows) or 1.0
     labels = chart_labels([row.term for row in rows], names)
     chart, terms = _bars(page, title, labels, axis("", min=0, max=reach, visible=False))
-    for verdict, colour in (("clear", BLUE), ("possible", SKY), ("noise", _PALE)):
+    for verdict, colour in zip(VERDICT_NAMES, _VERDICT_COLOURS, strict=True):
         sizes = [abs(row.effect) if row.verdict == verdict else None for row in rows]
         _add_bars(page, chart, terms, VERDICT_NAMES[verdict], sizes, colour, [text_of(row) for row in rows])
     return chart
 
 
-def pareto(page: Page, title: str, verdicts: Verdicts, names: Sequence[str], *, narrow: bool) -> Any:
-    """Bars for the largest effects, coloured by verdict. ME and SME are bars too, in their places in the order."""
-    effects, margins = verdicts.effects.testable, _margins(verdicts)
-    top = np.argsort(-np.abs(effects.effect), kind="stable")[: _MOST_BARS - len(margins)].tolist()
-    if len(top) < len(effects.terms):
-        title += f" (largest {len(top)})"
-    labels = chart_labels([effects.terms[j] for j in top], names)
-    bars = [
-        (label, abs(float(effects.effect[j])), str(verdicts.verdicts[j])) for label, j in zip(labels, top, strict=True)
-    ]
-    bars = sorted([*bars, *margins], key=lambda bar: -bar[1])
-    chart, terms = _bars(page, title, [label for label, _, _ in bars], axis("", min=0, **_steps(bars[0][1])))
-    if narrow:
-        _leave_room(chart, [label for label, _, _ in bars], top=0.11, height=0.7)
-    colours = {"active": BLUE, "possible": SKY, "inactive": _PALE, "no estimate of noise": _PALE}
-    for kind, colour in (colours | {"ME": ORANGE, "SME": VERMILION}).items():
-        _add_bars(page, chart, terms, kind, [size if own == kind else None for _, size, own in bars], colour)
+def pareto(
+    page: Page,
+    title: str,
+    verdicts: Verdicts,
+    terms: Sequence[ModelTerm],
+    names: Sequence[str],
+    words: Sequence[str],
+    is_shown: Sequence[bool],
+    most: int,
+) -> Any:
+    """Columns for the largest effects, with ME and SME as lines. The three sequences follow the testable effects.
+
+    A bar's colour is that of its word among `VERDICT_NAMES`. Where each effect has limits of its own, the lines step.
+    """
+    sizes = np.abs(verdicts.effects.testable.effect)
+    top = [at for at in np.argsort(-sizes, kind="stable").tolist() if is_shown[at]][:most]
+    chart = new_chart(page.book, {"type": "column"}, title, legend=True)
+    labels = page.data("Term", chart_labels([terms[at] for at in top], bare_names(names)))
+    for word, colour in zip(VERDICT_NAMES.values(), _VERDICT_COLOURS, strict=True):
+        if word in (words[at] for at in top):
+            values = page.data(word, [float(sizes[at]) if words[at] == word else None for at in top])
+            look = {"fill": {"color": colour}, "gap": 40, "overlap": 100}
+            chart.add_series({"name": word, "categories": labels, "values": values, **look})
+    lines = new_chart(page.book, {"type": "line"}, title)
+    for kind, limits, colour, dash in (("ME", verdicts.me, ORANGE, "dash"), ("SME", verdicts.sme, VERMILION, "solid")):
+        if verdicts.p is not None and len(known := limits[top][np.isfinite(limits[top])]):
+            name = kind if np.ptp(known) > 0.01 * known.max() else f"{kind} {figure(float(known[0]), 3)}"
+            values = page.data(name, [limit if np.isfinite(limit) else None for limit in limits[top].tolist()])
+            lines.add_series({"name": name, "categories": labels, "values": values, "line": stroke(colour, dash, 1.75)})
+    if lines.series:
+        chart.combine(lines)
+    chart.set_x_axis(axis("", interval_unit=1, num_font={"size": 8, "color": INK, "rotation": 360}))
+    chart.set_y_axis(axis("Size of effect", min=0))
     return chart
 
 
-def _steps(largest: float) -> dict[str, float]:
-    return {"major_unit": round_step(largest / 4)} if largest else {}
-
-
-def _margins(verdicts: Verdicts) -> list[tuple[str, float, str]]:
-    """Each stratum has its own. Where unbalanced runs give each effect its own, the median stands for them."""
-    found = []
-    strata = zip(verdicts.strata, (", between whole plots", ", within whole plots"), strict=False)
-    for part, where in list(strata) or [(verdicts, "")]:
-        for kind, limits in (("ME", part.me), ("SME", part.sme)):
-            if part.p is not None and len(known := limits[np.isfinite(limits)]):
-                typical = ", typical" if np.ptp(known) > 0.01 * known.max() else ""
-                margin = float(np.median(known))
-                found.append((f"{kind} {figure(margin, 3)}{where}{typical}", margin, kind))
-    return found
-
-
 def _points(
-    page: Page, chart: Any, x: Floats, y: Floats, marked: Bools, verdicts: Verdicts, names: Sequence[str], name: str
+    page: Page,
+    chart: Any,
+    x: Floats,
+    y: Floats,
+    marked: Bools,
+    terms: Sequence[ModelTerm],
+    names: Sequence[str],
+    name: str,
 ) -> None:
     shown = readable(y)
     plain, active = shown[~marked[shown]], shown[marked[shown]]
     add_xy(page, chart, "other", x[plain], y[plain], points=marker(GREY, size=5))
-    terms, positions = verdicts.effects.testable.terms, _label_positions(y, active)
+    positions = _label_positions(y, active)
     for position in dict.fromkeys(positions.values()):
         at = [point for point in positions if positions[point] == position]
-        texts = chart_labels([terms[j] for j in at], names) if position else []
+        texts = chart_labels([terms[j] for j in at], bare_names(names)) if position else []
         add_xy(page, chart, name, x[at], y[at], points=marker(BLUE, "square", 7), labels=texts, position=position)
 
 
@@ -173,13 +180,28 @@ def normal_plot(page: Page, title: str, verdicts: Verdicts, names: Sequence[str]
         edges = np.argsort(x)[negatives - 1 : negatives + 1]  # the effects on either side of zero
         bar = [x[edges].mean()] * 2, y[edges]
         add_xy(page, chart, "gap", *bar, line=stroke(VERMILION, width=3), labels=["gap", ""], position="below")
-    _points(page, chart, x, y, np.isin(verdicts.verdicts, ("active", "possible")), verdicts, names, "stands out")
+    _points(page, chart, x, y, np.isin(verdicts.verdicts, ("active", "possible")), effects.terms, names, "stands out")
     return chart
 
 
-def half_normal_plot(page: Page, title: str, test: Lgb, verdicts: Verdicts, names: Sequence[str]) -> Any:
-    """The sizes of the effects, with the LGB test's line and limit."""
-    chart = scatter(page, title, "Half-normal score", "Size of effect", legend=True)
+def half_normal_plot(
+    page: Page, verdicts: Verdicts, terms: Sequence[ModelTerm], names: Sequence[str], marked: Sequence[bool]
+) -> Any:
+    """The sizes of the testable effects, which `terms` and `marked` follow, and the line of the noise."""
+    effects = verdicts.effects.testable
+    y = np.abs(effects.effect / effects.relative_scale)
+    x = plot_scores(y, half=True)
+    chart = scatter(page, "Half-normal plot", "Half-normal score", "Size of effect")
+    chart.set_y_axis(axis("Size of effect", min=0))
+    if verdicts.p is not None:
+        add_xy(page, chart, "noise", [0, x.max()], [0, x.max() * verdicts.se.min()], line=stroke(_PALE))
+    _points(page, chart, x, y, np.array(marked), terms, names, "stands out")
+    return chart
+
+
+def lgb_plot(page: Page, test: Lgb, verdicts: Verdicts, names: Sequence[str]) -> Any:
+    """A half-normal plot with the LGB test's line and limit."""
+    chart = scatter(page, "Half-normal plot", "Half-normal score", "Size of effect", legend=True)
     chart.set_y_axis(axis("Size of effect", min=0))
     sizes = 2 * np.abs(test.coefficient)
     if test.limit is not None:
@@ -187,7 +209,7 @@ def half_normal_plot(page: Page, title: str, test: Lgb, verdicts: Verdicts, name
         end = float(test.score.max())
         add_xy(page, chart, "LGB line", [0, end], [0, 2 * test.slope * end], line=stroke(GREY))
         add_xy(page, chart, "LGB limit", test.score[along], 2 * test.limit[along], line=stroke(VERMILION, "dash"))
-    _points(page, chart, test.score, sizes, test.active, verdicts, names, "LGB active")
+    _points(page, chart, test.score, sizes, test.active, verdicts.effects.testable.terms, names, "LGB active")
     marked = [place for place, series in enumerate(chart.series) if series["name"] == "LGB active"]
     chart.set_legend({"position": "bottom", "font": {"size": 9, "color": INK}, "delete_series": marked[1:]})
     return chart

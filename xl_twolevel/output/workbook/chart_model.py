@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ...base.arrays import Floats
-from ...base.text import figure, level_text
+from ...base.text import bare_names, figure, level_text
 from ...classical.effect_plots import plot_scores
 from ...data.space import under_noise, with_open_noise
 from ...design.terms import Term
@@ -23,7 +23,6 @@ from .book import BLUE, GREY, ORANGE, SKY, VERMILION
 from .chart_parts import (
     add_xy,
     axis,
-    bare_names,
     chart_labels,
     chart_text,
     fitted_range,

@@ -11,7 +11,7 @@ from xlsxwriter.chart_bar import ChartBar
 from xlsxwriter.chart_scatter import ChartScatter
 
 from ...base.arrays import Floats, Ints
-from ...base.text import short, without_unit
+from ...base.text import bare_names, short
 from ...data.model_terms import ModelTerm, model_labels
 from ...design.terms import Term
 from ..tables.table import clip, plain
@@ -102,6 +102,7 @@ def new_chart(book: Book, kind: dict[str, str], title: str, *, legend: bool = Fa
     chart.set_title({"name": chart_text(title), "name_font": {"size": 10, "bold": True, "color": INK}})
     chart.set_legend({"position": "bottom", "font": _SMALL} if legend else {"none": True})
     chart.set_chartarea({"border": {"color": RULE}})
+    chart.show_hidden_data()  # it may lie in folded rows or hidden columns
     chart.alt_text = chart_text(title)
     return chart
 
@@ -151,13 +152,6 @@ def add_xy(
         custom = [{"value": chart_text(text, 60), **look} if text else {"delete": True} for text in labels]
         series["data_labels"] = {"value": True, "position": position, "font": _SMALL, "custom": custom}
     chart.add_series(series)
-
-
-def bare_names(names: Sequence[str]) -> list[str]:
-    """Without their units, unless only those tell them apart."""
-    bare = [without_unit(name) for name in names]
-    is_clear = len({name.casefold() for name in bare}) == len(bare) and (bare == names or max(map(len, bare)) > 1)
-    return bare if is_clear else list(names)
 
 
 def table_labels(terms: Sequence[ModelTerm], names: Sequence[str]) -> list[str]:

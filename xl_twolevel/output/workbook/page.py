@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import textwrap
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from statistics import median_low
 from typing import Any
 
@@ -21,6 +21,7 @@ _PAGE_HEIGHT = 1270  # of US Letter, the shorter paper, when WIDTH fills it
 _LETTER_WIDTH = 6.4
 _KEPT_TOGETHER = 12  # rows of a table
 _LONGEST_NOTE = 2  # lines in a table
+_FURTHER_DETAIL = "TwoLevel further detail"  # the All Sheets button looks for this
 _P_FORMAT = '[<0.0001]"<0.0001";0.0000'
 
 Reference = list[str | int]  # sheet, first row, first column, last row, last column
@@ -29,27 +30,27 @@ Reference = list[str | int]  # sheet, first row, first column, last row, last co
 class Page:
     """Everything on a page, chart data included, is on its own sheet, so the sheet can be copied alone."""
 
-    def __init__(self, book: Book, name: str, title: str, subtitle: str = "") -> None:
+    def __init__(self, book: Book, name: str, title: str, subtitle: str = "", widths: Sequence[int] = ()) -> None:
+        """A page with `widths` of its own has paragraphs, and leaves its table to its writer."""
         self.book, self.sheet = book, book.add_sheet(name)
         self.row = 0
+        self.reword: Callable[[str], str] = str  # applied to each heading and paragraph
+        widths = widths or [FIRST_WIDTH, *[OTHER_WIDTH] * (COLUMNS - 1)]
+        self.columns, self._width = len(widths), sum(widths)
         self._filled = 0
         self._is_one_page = False
         self._breaks: list[int] = []
         self._heading = ""
         self._data_column = COLUMNS + 1
-        self.sheet.set_column_pixels(0, 0, FIRST_WIDTH)
-        self.sheet.set_column_pixels(1, COLUMNS - 1, OTHER_WIDTH)
-        self._line(title, 8 + 26 * _lines(title, WIDTH * 0.6), font_size=16, bold=True, font_color=NAVY)
+        for column, width in enumerate(widths):
+            self.sheet.set_column_pixels(column, column, width)
+        self._line(title, 8 + 26 * _lines(title, self._width * 0.6), font_size=16, bold=True, font_color=NAVY)
         if subtitle:
             self.note(subtitle)
 
     def heading(self, text: str) -> None:
         """Written with the next block, so that the two stay on one page."""
-        self._heading = text
-
-    def new_page(self) -> None:
-        """Print what follows on a page of its own."""
-        self._make_room(_PAGE_HEIGHT)
+        self._heading = self.reword(text)
 
     def keep_to_one_page(self) -> None:
         """Print smaller, if need be, rather than on a second page."""
@@ -58,11 +59,17 @@ class Page:
 
     def paragraph(self, text: str, **style: Any) -> None:
         """Text across the page, in a row tall enough for it."""
-        height = _paragraph_height(text, WIDTH * (0.93 if style.get("bold") else 1))
+        text = self.reword(text)
+        height = text_height(text, self._width * (0.93 if style.get("bold") else 1))
         self._begin(
             height + (_KEPT_TOGETHER // 2 * ROW_HEIGHT if self._heading else 0)
         )  # it may only introduce a table
         self._line(text, height, **style)
+
+    def paragraphs(self, texts: Iterable[str]) -> None:
+        """Those that are not empty."""
+        for text in filter(None, texts):
+            self.paragraph(text)
 
     def note(self, text: str) -> None:
         """A paragraph in grey italics."""
@@ -80,11 +87,13 @@ class Page:
         spans: Sequence[int] = (),
         bold: Sequence[str] = (),
         centred: Sequence[str] = (),
+        folded: Collection[int] = (),
     ) -> list[int]:
         """Write a table and return where its rows are. Its header is repeated on each further page.
 
         The column named `wide` takes the spare width, unless `spans` gives each column's. `fills` colours rows, and
-        `inputs` colours columns. The columns named in `alike` share a number format.
+        `inputs` colours columns. The columns named in `alike` share a number format. The `folded` rows are hidden
+        under an outline button.
         """
         spans = spans or [max(COLUMNS - len(table.header) + 1, 1) if name == wide else 1 for name in table.header]
         table, footnotes = _without_long_notes(table, spans)
@@ -99,7 +108,7 @@ class Page:
         self._table_row(table.header, spans, top, heights[0])
         places = []
         for index, row in enumerate(rows):
-            if self._make_room(heights[index + 1]):
+            if index not in folded and self._make_room(heights[index + 1]):
                 self._table_row(table.header, spans, top, heights[0])
             fill = fills[index] if fills else None
             cells = []
@@ -108,7 +117,10 @@ class Page:
                 cells.append({**style, "bottom": 1, "bottom_color": RULE, **({"bg_color": colour} if colour else {})})
             places.append(self.row)
             self._table_row(row, spans, cells, heights[index + 1])
-        self._advance(_GAP)
+            if index in folded:
+                self.sheet.set_row_pixels(places[-1], heights[index + 1], None, {"level": 1, "hidden": True})
+                self._filled -= heights[index + 1]
+        self.advance(_GAP)
         for note in footnotes:
             self.note(note)
         return places
@@ -116,7 +128,7 @@ class Page:
     def charts(self, *charts: Any, across: int = 2, rows: int = CHART_ROWS, caption: str = "") -> None:
         """Lay out charts `across` to a line, each `rows` high, with any caption below."""
         width = WIDTH // across
-        caption_height = _paragraph_height(caption, WIDTH) if caption else 0
+        caption_height = text_height(caption, WIDTH) if caption else 0
         for start in range(0, len(charts), across):
             self._begin(rows * ROW_HEIGHT + _GAP + caption_height)
             for place, chart in enumerate(charts[start : start + across]):
@@ -124,8 +136,8 @@ class Page:
                 options = {"x_offset": place * width + 1, "y_offset": 4, "description": chart.alt_text}
                 self.sheet.insert_chart(self.row, 0, chart, options)
             for _ in range(rows):
-                self._advance(ROW_HEIGHT)
-            self._advance(_GAP)
+                self.advance(ROW_HEIGHT)
+            self.advance(_GAP)
         if charts and caption:
             self.note(caption)
 
@@ -139,15 +151,20 @@ class Page:
         return [self.sheet.name, 2, column, len(values) + 1, column]
 
     def finish(self) -> None:
-        """Set what prints and where the pages break. Call it last."""
-        self.sheet.print_area(0, 0, self.row - 1, COLUMNS - 1)
-        self.sheet.set_h_pagebreaks(self._breaks)
+        """Set what prints and where the pages break. Whatever follows is for the screen alone."""
+        if self.book.further_detail:  # LibreOffice would print a hidden sheet that had a print area
+            put(self.sheet, 0, COLUMNS + 2, _FURTHER_DETAIL)
+            self.sheet.set_column(COLUMNS, max(self._data_column, COLUMNS + 2), None, None, {"hidden": True})
+        else:
+            self.sheet.print_area(0, 0, self.row - 1, COLUMNS - 1)
+        self.sheet.set_h_pagebreaks([] if self._is_one_page else list(self._breaks))
+        self._is_one_page = True
 
     def _begin(self, height: int) -> None:
         self._make_room(height + (_HEADING_HEIGHT if self._heading else 0))
         if self._heading:
             self._line(self._heading, _HEADING_HEIGHT - 3, font_size=12, bold=True, font_color=NAVY, valign="bottom")
-            self._advance(3)
+            self.advance(3)
             self._heading = ""
 
     def _make_room(self, height: int) -> bool:
@@ -158,14 +175,15 @@ class Page:
         self._filled = 0
         return True
 
-    def _advance(self, height: int) -> None:
+    def advance(self, height: int) -> None:
+        """Go on to the next row, leaving this one so high."""
         self.sheet.set_row_pixels(self.row, height)
         self.row += 1
         self._filled += height
 
     def _line(self, text: str, height: int, **style: Any) -> None:
-        self._cell(0, COLUMNS, text, self.book.style(text_wrap=True, **style))
-        self._advance(height)
+        self._cell(0, self.columns, text, self.book.style(text_wrap=True, **style))
+        self.advance(height)
 
     def _cell(self, column: int, span: int, value: Value, style: Any) -> None:
         if span > 1:
@@ -180,7 +198,7 @@ class Page:
             fit = {"text_wrap": True} if _wraps(value, width) else {"shrink": True}
             self._cell(column, span, value, self.book.style(**style, **fit))
             column += span
-        self._advance(height)
+        self.advance(height)
 
 
 def _widths(spans: Sequence[int]) -> list[int]:
@@ -198,7 +216,8 @@ def _row_height(values: Sequence[Value], spans: Sequence[int]) -> int:
     return min(ROW_HEIGHT + LINE_HEIGHT * (lines - 1), 540)
 
 
-def _paragraph_height(text: str, width: float) -> int:
+def text_height(text: str, width: float) -> int:
+    """Of a row that holds this text, wrapped."""
     return min(4 + LINE_HEIGHT * _lines(text, width), 540)
 
 

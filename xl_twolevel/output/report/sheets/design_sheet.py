@@ -7,7 +7,7 @@ from ...tables.design_tables import describe_table
 from ...tables.table import Table
 from ...workbook.book import Book
 from ...workbook.page import Page
-from ..roles_form import write_roles_form
+from ..roles_form import write_roles_list
 
 
 def record(study: Study) -> dict[str, str | float | int]:
@@ -34,7 +34,7 @@ def record(study: Study) -> dict[str, str | float | int]:
 def write_record(book: Book, study: Study) -> None:
     """Add the sheet: each column's role, the design as it was read, then the options that were used."""
     page = Page(book, "Design", "The design, and how this report was made")
-    write_roles_form(page, study)
+    write_roles_list(page, study)
     page.heading("How the table was read")
     page.table(describe_table(study.reading, roles=False), wide="Value", formats={"Value": "General"})
     page.heading("Record")

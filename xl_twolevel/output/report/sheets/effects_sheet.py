@@ -1,61 +1,75 @@
-"""The Effects sheet: every effect as the conclusion has it, the cells that Refit reads, and the classical tests."""
+"""One response on one page: its effects, and the few charts that an engineer reads. Refit's cells lie below it."""
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from ....advice.conclusion import Conclusion
-from ....base.text import sentences
+from ....advice.findings.effect_sizes import EffectRow
+from ....base.text import bare_names, counted, plural, sentences
+from ....classical.lenth import FEWEST_EFFECTS
 from ....data.model_terms import ModelTerm, model_labels
-from ....model.selection import fit_model
+from ....design.terms import Term
 from ....requests.study import Study
-from ...tables.model_tables import anova_table
 from ...tables.table import Table, clip
-from ...tables.verdict_tables import limits_table, verdicts_table
-from ...wording.notes.common_notes import hard_factors_note, plain_note
 from ...wording.notes.design_notes import alias_texts
-from ...wording.summary.classical_sentences import test_sentence, verdicts_disagreement
-from ...wording.summary.effect_sentences import headline, is_logarithmic, per_cent_change
+from ...wording.summary.classical_sentences import limits_caption, verdicts_disagreement
+from ...wording.summary.effect_sentences import design_headline, is_logarithmic, per_cent_change, shape_sentences
+from ...wording.summary.page_text import plain_names
+from ...wording.summary.special_sentences import covariate_sentences, plot_sentence
 from ...workbook.book import INPUT_FILL, MARK_FILL, Book
-from ...workbook.chart_effects import VERDICT_NAMES, probabilities
-from ...workbook.chart_parts import bare_names, table_labels
+from ...workbook.chart_effects import VERDICT_NAMES, half_normal_plot, pareto
+from ...workbook.chart_model import residual_charts
+from ...workbook.chart_parts import table_labels
 from ...workbook.page import Page
 from .. import refit
-from .sheet_parts import effect_charts, largest_by, largest_rows, mark_fills, some_rows, with_labels
+from .plots_sheet import write_what_matters
+from .sheet_parts import largest_rows
+from .summary_charts import write_effects_chart
+
+_MOST_FACTORS_TOGETHER = 3  # in an interaction that is listed although it does not matter
+_UNFOLDED, _FEWEST_FOLDED = 10, 6  # rows
+_MOST_ON_ONE_PAGE, _MOST_BARS = 24, 10
 
 
 def write_effects(book: Book, name: str, study: Study, conclusion: Conclusion) -> None:
     """Add the sheet."""
     page = Page(book, name, f"Effects on {conclusion.model.fit.experiment.response}")
-    page.paragraph(headline(conclusion), bold=True)
-    explained = "An effect is the mean response at the high level less that at the low."
-    if conclusion.posterior.joint.candidates.squares:
-        explained += " That of a square, marked ^2, is how far the two levels lie above the middle."
-    if conclusion.recorded.categories:
-        explained += " Where a factor has three or more labels, it is the gap from the lowest mean to the highest."
-    if not conclusion.posterior.classical:
-        explained += " Chance is the probability that it, or one of its aliases, is real."
-    if conclusion.recorded.is_share:
-        explained += " They are on the log odds; the Summary and the Plots sheet give them in per cent."
-    page.note(explained)
+    page.reword = plain_names(study)
+    page.paragraph(design_headline(conclusion), bold=True, bg_color=MARK_FILL)
+    if remarks := sentences(*shape_sentences(conclusion), *covariate_sentences(conclusion), plot_sentence(conclusion)):
+        page.paragraph(remarks)
     marked, more = _effects_table(page, conclusion)
-    refit.write_form(page, study, conclusion, marked, more)
+    half_normal = []
     if conclusion.recorded.two_level:
-        _classical_tests(page, conclusion)
+        half_normal = _against_the_noise(page, conclusion)
     else:
-        _f_tests(page, conclusion)
+        write_effects_chart(page, conclusion)
+    charts = [*write_what_matters(page, conclusion), *half_normal]
+    captions = ["In the half-normal plot, effects that are only noise lie along the line."] * len(half_normal)
+    if conclusion.model.within_plots.fit.sse:
+        by_fitted, _, by_run = residual_charts(page, conclusion.model.within_plots.fit)
+        charts += [by_fitted, by_run][: 2 - len(charts) % 2]
+        captions.append("The residuals should show no pattern.")
+    page.charts(*charts, rows=13, caption=sentences(*captions))
     page.finish()
+    page.reword = str
+    refit.write_form(page, study, conclusion, marked, more)
 
 
 def _effects_table(page: Page, conclusion: Conclusion) -> tuple[list[str], list[str]]:
     """Write the table whose marks Refit reads. Return the model's terms that it marks, and those that it cannot."""
-    experiment, every_row = conclusion.recorded, conclusion.effect_rows
-    places = largest_rows(page, [abs(row.effect) for row in every_row], "effects, the largest")
+    experiment, every_row, in_model = conclusion.recorded, conclusion.effect_rows, set(conclusion.model.choice.terms)
+
+    def is_wanted(row: EffectRow) -> bool:
+        return row.verdict in ("clear", "possible") or row.term in in_model
+
+    listed = [at for at, row in enumerate(every_row) if is_wanted(row) or len(set(row.term)) <= _MOST_FACTORS_TOGETHER]
+    sizes = [abs(every_row[at].effect) for at in listed]
+    places = [listed[at] for at in largest_rows(page, sizes, "effects, the largest")]
     rows = [every_row[place] for place in places]
-    in_model = set(conclusion.model.choice.terms)
     columns: dict[str, Any] = {
         refit.TERM: table_labels([row.term for row in rows], experiment.names),
         "Effect": [row.effect for row in rows],
@@ -69,12 +83,38 @@ def _effects_table(page: Page, conclusion: Conclusion) -> tuple[list[str], list[
     aliases = _aliases(conclusion, {place: every_row[place].term for place in places})
     columns["Aliases" if any(aliases) else " "] = aliases  # the last column takes the spare width
     table = Table.of_columns(**columns)
+    folded = [at for at, row in enumerate(rows) if at >= _UNFOLDED and not is_wanted(row)]
+    folded = folded if len(folded) >= _FEWEST_FOLDED else []
+    if len(rows) - len(folded) <= _MOST_ON_ONE_PAGE:
+        page.keep_to_one_page()
     fills = [MARK_FILL if row.verdict in ("clear", "possible") else None for row in rows]
     formats = {"Chance": "0.00", "Change %": "0"}
-    page.table(table, wide=table.header[-1], fills=fills, formats=formats, inputs={refit.MARK: INPUT_FILL})
+    if 1e-7 < (error := conclusion.sizes.standard_error) < 1e7:  # to two figures of it
+        formats["Effect"] = f"0.{'0' * (1 - math.floor(math.log10(error)))}".rstrip(".")
+    page.table(
+        table, wide=table.header[-1], fills=fills, formats=formats, inputs={refit.MARK: INPUT_FILL}, folded=folded
+    )
+    page.note(_key(conclusion, len(folded)))
     marked = [row.term for row in rows if row.term in in_model]
     more = [term for term in conclusion.model.choice.terms if term not in marked]
     return model_labels(marked, experiment.names), model_labels(more, experiment.names)
+
+
+def _key(conclusion: Conclusion, folded: int) -> str:
+    return sentences(
+        "An effect is the mean response at the high level less that at the low.",
+        "That of a square, marked ^2, is how far the two levels lie above the middle."
+        if conclusion.posterior.joint.candidates.squares
+        else "",
+        "Among three or more labels, it is the gap from the lowest mean to the highest."
+        if conclusion.recorded.categories
+        else "",
+        "These are on the log odds; the Summary gives them in per cent." if conclusion.recorded.is_share else "",
+        "" if conclusion.posterior.classical else "Chance is the probability that it, or an alias of it, is real.",
+        f"{counted(folded, 'smaller effect')} {plural(folded, 'is', 'are')} folded away under the + in the margin."
+        if folded
+        else "",
+    )
 
 
 def _aliases(conclusion: Conclusion, terms: dict[int, ModelTerm]) -> list[str]:
@@ -93,51 +133,8 @@ def _aliases(conclusion: Conclusion, terms: dict[int, ModelTerm]) -> list[str]:
         elif term == leaders[place]:
             texts.append(_shortened(chains[place]))
         else:
-            texts.append(_shortened(f"Listed below as {leaders[place].label(experiment.names)}: {chains[place]}"))
+            texts.append(_shortened(f"{leaders[place].label(experiment.names)} {chains[place]}"))
     return texts
-
-
-def _classical_tests(page: Page, conclusion: Conclusion) -> None:
-    opinions, experiment = conclusion.second_opinions, conclusion.experiment
-    verdicts, names = opinions.verdicts, experiment.names
-    corrected = ", with the suspect run corrected" if opinions.corrected else ""
-    page.heading(f"The classical test of the effects on {experiment.response}{corrected}")
-    page.note(sentences(test_sentence(opinions), plain_note(conclusion.experiment)))
-    if why := verdicts_disagreement(conclusion):
-        page.paragraph(why)
-    if verdicts.effects.least_squares:
-        page.note("The runs are unbalanced or partly confounded with blocks, so these are least-squares estimates.")
-    rows = largest_rows(page, np.abs(verdicts.effects.effect), "effects, the largest")
-    table = some_rows(with_labels(verdicts_table(verdicts, names), verdicts.effects.terms, names), rows)
-    fills = mark_fills([verdicts.effects.terms[row] for row in rows], verdicts.selected)
-    page.table(table, wide=table.header[-1], fills=fills, formats={"Percent": "0.0"}, alike=("Effect", "ME", "SME"))
-
-    charts = effect_charts(page, verdicts, names, opinions.alpha)
-    page.charts(*charts[:1], across=1, rows=15)
-    page.charts(*charts[1:], rows=12, caption="Effects that are only noise lie along the line.")
-    if limits := limits_table(experiment, verdicts, opinions.alpha):
-        page.heading("Published and simulated limits")
-        page.table(limits, wide="Meaning")
-        page.note(
-            "The published Lenth limits are stricter than their stated risk. The simulated ones hold it, "
-            "and allow for any value that was estimated or corrected."
-        )
-    activities = {by: found for by in ("effect", "factor") if not isinstance(found := opinions.activity(by), str)}
-    if activities:
-        page.heading("The probability of being active (Box and Meyer)")
-        if note := hard_factors_note(experiment):
-            page.note(note)
-        charts = [probabilities(page, f"By {by}", found.posterior, names) for by, found in activities.items()]
-        page.charts(*charts, rows=9)
-
-
-def _f_tests(page: Page, conclusion: Conclusion) -> None:
-    """With more levels the classical test is the analysis of variance of the full model, as TL_ANOVA gives it."""
-    model = fit_model(conclusion.experiment, sigma=conclusion.options.sigma)
-    page.heading(f"The classical test of the effects on {conclusion.experiment.response}")
-    page.note("The analysis of variance of the full model, on every run. Lenth's method is for two levels only.")
-    table = anova_table(model).select("Source", "DF", "SS", "MS", "F", "p", "Note")
-    page.table(largest_by(page, table, "SS", "rows, the largest"), wide="Note", alike=("SS", "MS"))
 
 
 def _shortened(chain: str, most: int = 50) -> str:
@@ -146,3 +143,23 @@ def _shortened(chain: str, most: int = 50) -> str:
         return chain
     cut = max(chain.rfind(" + ", 0, most), chain.rfind(" - ", 0, most))
     return f"{chain[:cut]} …" if cut > 0 else clip(chain, most)
+
+
+def _against_the_noise(page: Page, conclusion: Conclusion) -> list[Any]:
+    """Write the Pareto chart, and return any half-normal plot. Both have the table's verdicts and names."""
+    plan, verdicts = conclusion.recorded, conclusion.second_opinions.verdicts
+    tested = verdicts.effects.testable.terms
+    if not tested:
+        return []
+    named = {plan.contrast_of(each.term): each for each in conclusion.terms.named if isinstance(each.term, Term)}
+    found = [named.get(plan.contrast_of(term)) for term in tested]
+    terms = [each.term if each else term for each, term in zip(found, tested, strict=True)]
+    words = [VERDICT_NAMES[each.verdict if each else "noise"] for each in found]
+    is_shown = [bool(each) or len(term) <= _MOST_FACTORS_TOGETHER for each, term in zip(found, terms, strict=True)]
+    chart = pareto(page, "Pareto chart of the effects", verdicts, terms, plan.names, words, is_shown, _MOST_BARS)
+    page.charts(chart, across=1, rows=15, caption=limits_caption(conclusion))
+    if why := verdicts_disagreement(conclusion):
+        page.paragraph(why)
+    if len(tested) < FEWEST_EFFECTS or verdicts.strata:
+        return []
+    return [half_normal_plot(page, verdicts, terms, plan.names, [each is not None for each in found])]

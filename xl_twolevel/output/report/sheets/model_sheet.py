@@ -7,11 +7,11 @@ import numpy as np
 from ....advice.conclusion import Conclusion
 from ....base.arrays import Floats
 from ....base.errors import Refusal
-from ....base.text import figure, level_text, listed, percent, sentences
+from ....base.text import bare_names, figure, level_text, listed, percent, sentences
 from ....data.model_terms import Square
 from ....design.terms import Term
 from ....model.fit import Fit
-from ....model.polynomial import natural_polynomial
+from ....model.polynomial import Polynomial, natural_polynomial, value_of
 from ....model.selection import Model
 from ...tables.conclusion_tables import settings_table
 from ...tables.model_tables import anova_table, coefficients_table, means_table
@@ -20,7 +20,6 @@ from ...wording.notes.conclusion_notes import range_ends, response_text
 from ...wording.notes.model_notes import curvature_sentence, equation, model_note
 from ...wording.summary.advice_sentences import goal_text
 from ...workbook.book import Book
-from ...workbook.chart_parts import bare_names
 from ...workbook.page import Page
 from .sheet_parts import MOST_ROWS, largest_by, shown_terms, some_rows
 
@@ -31,7 +30,8 @@ _BASES = {
     "conclusion": "The model has the terms that matter or may matter, with their factors' main effects.",
     "projection": "The model is the full factorial in the factors that stand out.",
 }
-_MOST_MEANS_TABLES = 6
+_MOST_MEANS_TABLES, _MOST_CHECKED = 6, 256
+_FIGURES, _ROUNDING = range(4, 8), 0.001  # the second is a share of the range of the results
 
 
 def write_model(book: Book, name: str, conclusion: Conclusion) -> None:
@@ -138,7 +138,10 @@ def _equations(page: Page, fit: Fit, bends: bool) -> None:
     if any(factor.span not in (None, (0, 1)) for factor in used) and (
         natural := natural_polynomial(fit.polynomial, fit.experiment.factors)
     ):
-        page.paragraph("In natural units: " + equation(experiment.response, natural, experiment.names, 10))
+        if digits := _figures_needed(fit, natural):
+            page.paragraph("In natural units: " + equation(experiment.response, natural, experiment.names, digits))
+        else:
+            page.note("In natural units its terms nearly cancel, so use the coded equation or the Predict sheet.")
         if labelled := [
             f"{factor.name} is -1 for {factor.low} and +1 for {factor.high}"
             for factor in used
@@ -172,6 +175,18 @@ def _equations(page: Page, fit: Fit, bends: bool) -> None:
     elif fit.sse and fit.df and not fit.split and not fit.is_binomial:
         text += f" One run varies about the model with a standard deviation of {figure(np.sqrt(fit.sse / fit.df), 3)}."
     page.paragraph(text)
+
+
+def _figures_needed(fit: Fit, natural: Polynomial) -> int | None:
+    """The fewest with which the printed equation gives the fitted values; None if that takes more than can be read."""
+    factors = fit.experiment.factors
+    centres, halves = np.array([factor.span or (0.0, 1.0) for factor in factors]).T
+    x = centres + halves * fit.experiment.x[fit.used][:_MOST_CHECKED]
+    for digits in _FIGURES:
+        errors = {part: float(figure(value, digits)) - value for part, value in natural.items()}
+        if np.abs(value_of(errors, x)).max() <= _ROUNDING * np.ptp(fit.y):
+            return digits
+    return None
 
 
 def _leading_terms(terms: list[Term]) -> list[Term]:

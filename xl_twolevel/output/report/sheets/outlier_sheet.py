@@ -1,65 +1,49 @@
-"""The Outlier sheet: the corrected data beside the recorded, and what the classical tests find."""
+"""The Outlier sheet: the corrected data beside the recorded, and the effects before and after the correction."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from ....advice.conclusion import Conclusion
-from ....advice.findings.second_opinions import GapOpinion
 from ....base.arrays import Floats
-from ....classical.outliers.daniel_gap import unsuitable_design
+from ....base.text import listed
+from ....classical.lenth import FEWEST_EFFECTS
 from ....classical.verdicts import Verdicts
-from ...tables.run_tables import gap_test_table
 from ...tables.table import Table
-from ...tables.verdict_tables import verdicts_table
 from ...wording.notes.common_notes import result_text
-from ...wording.summary.classical_sentences import gap_sentence, outlier_sentence, runs_disagreement
+from ...wording.summary.classical_sentences import gap_line
 from ...wording.summary.run_sentences import other_suspects_sentence, run_sentences, unknown_to_classical_tests
 from ...workbook.book import ALERT_FILL, Book
-from ...workbook.chart_parts import table_labels
+from ...workbook.chart_effects import VERDICT_NAMES, normal_plot, pareto
 from ...workbook.page import Page
-from .sheet_parts import AFTER, BEFORE, effect_charts, largest_rows, mark_fills, some_rows
+from .sheet_parts import MOST_ROWS, largest_rows
 
-_MOST_COMPARED = 15
+_MOST_ON_ONE_PAGE, _FEW_ROWS, _BARS = 32, 4, 5
+_WORDS = {"active": VERDICT_NAMES["clear"], "possible": VERDICT_NAMES["possible"]}
 
 
-def write_outlier(book: Book, name: str, conclusion: Conclusion) -> None:
-    """Add the sheet, with the effects before and after if either classical test proposes a correction."""
-    page = Page(book, name, f"Bad or missing runs in {conclusion.recorded.response}")
-    said = run_sentences(conclusion)
-    for line in said:
-        page.paragraph(line)
-    _runs(page, conclusion)
-    if conclusion.recorded.two_level:
-        _classical_tests(page, conclusion, said)
-    else:
-        page.note("The classical test for a bad run is that of the largest residual, on the Diagnostics sheet.")
+def write_outlier(book: Book, name: str, conclusions: Sequence[Conclusion]) -> None:
+    """Add the sheet. Of several responses it lists only the most suspect runs; the Runs sheet has them all."""
+    page = Page(book, name, f"Bad or missing runs in {listed([each.recorded.response for each in conclusions], 3)}")
+    is_alone = len(conclusions) == 1
+    if is_alone and len(conclusions[0].recorded.y) <= _MOST_ON_ONE_PAGE:
+        page.keep_to_one_page()
+    for conclusion in conclusions:
+        page.heading("" if is_alone else conclusion.recorded.response)
+        said = run_sentences(conclusion)
+        page.paragraphs(said)
+        if conclusion.recorded.two_level:
+            why = other_suspects_sentence(conclusion)
+            page.paragraphs([gap_line(conclusion), "" if why in said else why])
+            _before_and_after(page, conclusion)
+        _runs(page, conclusion, MOST_ROWS if is_alone else _FEW_ROWS)
     page.finish()
 
 
-def _classical_tests(page: Page, conclusion: Conclusion, said: list[str]) -> None:
-    opinions, experiment = conclusion.second_opinions, conclusion.experiment
-    page.heading(f"The classical tests, on {experiment.response}")
-    for line in filter(None, (outlier_sentence(opinions), gap_sentence(opinions), runs_disagreement(conclusion))):
-        page.paragraph(line)
-    if (why := other_suspects_sentence(conclusion)) and why not in said:
-        page.paragraph(why)
-    gap = None if isinstance(opinions.gap, str) else opinions.gap
-    if gap:
-        page.table(gap_test_table(gap.finding), wide="Note")
-    else:  # the first reason does not point to another formula
-        page.note(unsuitable_design(experiment.design) or str(opinions.gap))
-    if unknown_to_classical_tests(conclusion) and not opinions.corrected:  # their correction would only mislead
-        return
-    if opinions.screening.suspect is not None:
-        _before_and_after(page, conclusion, opinions.screening.after, gap)
-    elif gap and gap.after:
-        _before_and_after(page, conclusion, gap.after, gap)
-
-
-def _runs(page: Page, conclusion: Conclusion) -> None:
+def _runs(page: Page, conclusion: Conclusion, most: int) -> None:
     """In the response's own units, with the classical tests' figures beside the conclusion's."""
     experiment, runs = conclusion.recorded, conclusion.runs
     opinions = conclusion.second_opinions if experiment.two_level else None
@@ -73,6 +57,9 @@ def _runs(page: Page, conclusion: Conclusion) -> None:
         corrected[at] = _own_units(conclusion, conclusion.experiment.y)[at]
     notes |= dict.fromkeys(np.flatnonzero(experiment.missing).tolist(), "Missing: estimated.")
     notes |= dict.fromkeys(runs.tied, "One of these is probably bad.")
+    for blunder in conclusion.later_blunders:
+        for at in np.flatnonzero((experiment.runs == blunder.row) & (experiment.y == blunder.result)).tolist():
+            notes[at], corrected[at] = "Suspect.", blunder.expected
     notes |= {each.run: "Suspect, but kept." if runs.kept else "Suspect." for each in runs.bad}
     for each in (*runs.missing, *runs.bad):
         corrected[each.run] = each.value
@@ -83,21 +70,19 @@ def _runs(page: Page, conclusion: Conclusion) -> None:
 
     page.heading("The data, recorded and corrected")
     suspicion = np.nan_to_num(chances) + np.isin(np.arange(len(chances)), list(notes))
-    rows = largest_rows(page, suspicion, "runs, the most suspect")
+    rows = largest_rows(page, suspicion, "runs, the most suspect", most)
     rows.sort(key=lambda at: (experiment.numbers_of([at]), at))
     columns: dict[str, Any] = {"RunOrder": experiment.numbers_of(rows)} if experiment.run_numbers else {}
-    columns["Run"] = experiment.runs[rows]
+    if columns.get("RunOrder") != experiment.runs[rows].tolist():
+        columns["Run"] = experiment.runs[rows]
     columns |= {"Recorded": experiment.y[rows], "Corrected": corrected[rows], "Chance bad": chances[rows]}
-    if opinions:
-        columns["p"] = test.p[rows] if (test := opinions.screening.outlier) else None
     if opinions and not isinstance(opinions.gap, str) and (published := opinions.gap.finding.corrections):
         columns["By gap test"] = _own_units(conclusion, np.array([published.get(at, np.nan) for at in rows]))
     table = Table.of_columns(**columns, Note=[notes.get(at, "") for at in rows])
     fills = [ALERT_FILL if at in notes else None for at in rows]
     alike = ("Recorded", "Corrected", "By gap test")
     page.table(table, wide="Note", fills=fills, formats={"Chance bad": "0.00"}, alike=alike)
-    whose = "'Chance bad' is the conclusion's, and p is TL_OUTLIER's. " if opinions else ""
-    page.note(f"{whose}Your own data are unchanged.")
+    page.note("A correction is a proposal: check the record, or repeat the run. Your own data are unchanged.")
 
 
 def _own_units(conclusion: Conclusion, values: Floats) -> Floats:
@@ -105,35 +90,30 @@ def _own_units(conclusion: Conclusion, values: Floats) -> Floats:
     return transform.back(values) if transform else values.copy()
 
 
-def _before_and_after(page: Page, conclusion: Conclusion, after: Verdicts, gap: GapOpinion | None) -> None:
+def _before_and_after(page: Page, conclusion: Conclusion) -> None:
+    """By the gap test's correction; or by that of the test for one bad run, if only that finds the same run."""
     opinions = conclusion.second_opinions
-    names, alpha, before = conclusion.experiment.names, opinions.alpha, opinions.screening.before
-    page.new_page()
-    page.heading("The effects before and after the correction")
-    by_gap_test = opinions.screening.suspect is None
-    if by_gap_test:
-        page.note("'After' uses the gap test's correction. The rest of this report does not.")
-    elif not opinions.corrected:
-        page.note("'After' uses TL_OUTLIER's correction. The rest of this report does not.")
-    rows = largest_rows(page, np.abs(after.effects.effect), "effects, the largest", _MOST_COMPARED)
-    old, new = (some_rows(verdicts_table(verdicts, names), rows) for verdicts in (before, after))
-    terms = [after.effects.terms[row] for row in rows]
-    columns: dict[str, Any] = {"Term": table_labels(terms, names), "Before": old.column("Effect")}
-    columns["Verdict before"] = old.column("Verdict")
-    columns["After"] = new.column("Effect")
-    if not by_gap_test:  # only this correction has limits that allow for it
-        columns["Verdict after"] = new.column("Verdict")
-    if gap and gap.after:
-        if not by_gap_test:
-            columns["After gap test"] = gap.after.effects.effect[rows]
-        columns["LGB after gap test"] = ["active" if term in gap.active_after else "" for term in terms]
-    fills = mark_fills(terms, gap.active_after if gap and by_gap_test else after.selected)
-    page.table(Table.of_columns(**columns), fills=fills, alike=("Before", "After", "After gap test"))
-    pairs = zip(
-        effect_charts(page, before, names, alpha, BEFORE),
-        effect_charts(page, after, names, alpha, AFTER),
-        strict=True,
-    )
-    charts = [chart for pair in pairs for chart in pair]
-    page.charts(*charts[:2], rows=15)
-    page.charts(*charts[2:], rows=13)
+    gap = None if isinstance(opinions.gap, str) else opinions.gap
+    if unknown_to_classical_tests(conclusion) and not opinions.corrected:  # their correction would only mislead
+        return
+    if gap and gap.after and (gap.corrected_run == opinions.screening.suspect or not opinions.corrected):
+        after, whose = gap.after, "the gap test's"
+    elif opinions.screening.suspect is not None:
+        after, whose = opinions.screening.after, "the"
+    else:
+        return
+    page.heading(f"The effects before and after {whose} correction")
+    pairs, names = ((opinions.screening.before, "before"), (after, "after")), conclusion.experiment.names
+    if not after.strata and len(after.effects.testable.terms) >= FEWEST_EFFECTS:
+        charts = [normal_plot(page, f"Normal plot, {when}", own, names, gap=when == "before") for own, when in pairs]
+        page.charts(*charts, rows=15, caption="One bad value goes into every effect, and opens a gap about zero.")
+    page.charts(*(_pareto(page, f"Pareto chart, {when}", own, names) for own, when in pairs), rows=14)
+
+
+def _pareto(page: Page, title: str, verdicts: Verdicts, names: list[str]) -> Any:
+    terms = verdicts.effects.testable.terms
+    words = [_WORDS.get(verdict, VERDICT_NAMES["noise"]) for verdict in verdicts.verdicts]
+    chart = pareto(page, title, verdicts, terms, names, words, [True] * len(terms), _BARS)
+    bars = list(range(len(chart.series)))  # their colours are by the lines, and are not the report's verdicts
+    chart.set_legend({"position": "bottom", "font": {"size": 9}, "delete_series": bars})
+    return chart

@@ -30,18 +30,16 @@ from ...workbook.chart_model import (
 )
 from ...workbook.page import Page
 from .sheet_parts import shown_terms
-from .summary_charts import write_effects_chart
 
 _MOST_FACTORS, _MOST_INTERACTIONS = 8, 4
-_MOST_CONTOURS = 3
+_MOST_CONTOURS, _MOST_IN_A_ROW, _MOST_PAIRS_IN_A_ROW = 3, 5, 2
+_PROFILES = "Each curve moves one factor over all that was tested, with the others at their best settings."
 
 
-def write_plots(book: Book, name: str, conclusion: Conclusion, *, with_effects: bool) -> None:
-    """Add the sheet, with charts of the terms that matter; and that of the effects, if the Summary lacks it."""
+def write_plots(book: Book, name: str, conclusion: Conclusion) -> None:
+    """Add the sheet, with charts of the terms that matter."""
     experiment = conclusion.recorded if conclusion.recorded.is_share else conclusion.model.fit.experiment
     page = Page(book, name, f"How the factors act on {experiment.response}")
-    if with_effects:
-        write_effects_chart(page, conclusion)
     _robustness(page, conclusion)
     if experiment.is_explored:
         _explored_plots(page, conclusion)
@@ -50,6 +48,21 @@ def write_plots(book: Book, name: str, conclusion: Conclusion, *, with_effects: 
     else:
         _straight_plots(page, conclusion)
     page.finish()
+
+
+def write_what_matters(page: Page, conclusion: Conclusion) -> list[Any]:
+    """For the Effects sheet: write a row of the factors that matter most, and return their largest interactions."""
+    fit, terms = conclusion.model.fit, shown_terms(conclusion)
+    if conclusion.recorded.is_explored or conclusion.has_squares:
+        by_size = (factor for term in conclusion.sizes.largest_first(list(fit.terms)) for factor in term)
+        ranked = [each.factor for each in conclusion.influences] or list(dict.fromkeys(by_size))
+        shown = sorted(ranked[:_MOST_IN_A_ROW])
+        charts = surface_profiles(page, conclusion.surface, _best(conclusion), shown) if shown else []
+        page.charts(*charts, across=max(len(charts), 3), rows=9, caption=_PROFILES)
+        return []
+    mains = sorted([term[0] for term in terms if len(term) == 1][:_MOST_IN_A_ROW])
+    page.charts(*main_effects(page, fit, mains), across=max(len(mains), 3), rows=9)
+    return interactions(page, fit, [term for term in terms if len(term) == 2][:_MOST_PAIRS_IN_A_ROW])
 
 
 def _robustness(page: Page, conclusion: Conclusion) -> None:
@@ -69,9 +82,8 @@ def _explored_plots(page: Page, conclusion: Conclusion) -> None:
     plan, ranked = conclusion.recorded, [each.factor for each in conclusion.influences][:_MOST_FACTORS]
     _contours(page, conclusion, [at for at in ranked if plan.factors[at].span and not plan.factors[at].noise], ranked)
     page.heading("Each factor by itself")
-    caption = "Each curve moves one factor over all that was tested, with the others at their best settings."
     charts = surface_profiles(page, conclusion.surface, _best(conclusion), sorted(ranked)) if ranked else []
-    page.charts(*charts, across=4, rows=9, caption=caption)
+    page.charts(*charts, across=4, rows=9, caption=_PROFILES)
 
 
 def _best(conclusion: Conclusion) -> Floats:

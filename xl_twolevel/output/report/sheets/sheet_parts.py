@@ -3,25 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from typing import Any
 
 import numpy as np
 
 from ....advice.conclusion import Conclusion
 from ....base.arrays import Floats
-from ....classical.effect_plots import lgb_of
-from ....classical.lenth import FEWEST_EFFECTS
-from ....classical.verdicts import Verdicts
 from ....data.model_terms import ModelTerm
 from ....design.terms import Term
 from ...tables.table import Table
 from ...workbook.book import MARK_FILL
-from ...workbook.chart_effects import half_normal_plot, normal_plot, pareto
 from ...workbook.chart_parts import table_labels
 from ...workbook.page import Page
 
 MOST_ROWS = 128
-BEFORE, AFTER = ", before", ", after"
 
 
 def largest_rows(page: Page, sizes: Floats | Sequence[float], what: str, most: int = MOST_ROWS) -> list[int]:
@@ -62,20 +56,3 @@ def mark_fills(terms: Sequence[Term], marked: Iterable[Term]) -> list[str | None
 def some_rows(table: Table, rows: Sequence[int]) -> Table:
     """The table with only these rows."""
     return Table(table.header, [table.rows[row] for row in rows])
-
-
-def effect_charts(page: Page, verdicts: Verdicts, names: list[str], alpha: float, suffix: str = "") -> list[Any]:
-    """Pareto, normal and half-normal; fewer when there are too few effects to plot.
-
-    A split plot has no one line of noise, so each stratum gets a normal plot of its own.
-    """
-    count = len(verdicts.effects.testable.terms)
-    charts = [pareto(page, f"Pareto chart{suffix}", verdicts, names, narrow=bool(suffix))] if count else []
-    for part, where in zip(verdicts.strata, ("between whole plots", "within whole plots"), strict=False):
-        if len(part.effects.testable.terms) >= FEWEST_EFFECTS:
-            charts.append(normal_plot(page, f"Normal plot {where}{suffix}", part, names, gap=False))
-    if count >= FEWEST_EFFECTS and not verdicts.strata:
-        charts.append(normal_plot(page, f"Normal plot{suffix}", verdicts, names, gap=suffix == BEFORE))
-        test = lgb_of(verdicts.effects, alpha)
-        charts.append(half_normal_plot(page, f"Half-normal plot{suffix}", test, verdicts, names))
-    return charts

@@ -1,7 +1,7 @@
 """The Summary's section on staying in spec: the window, a table of the capability, and the map of the chance."""
 
 from ....advice.specs.chance_map import chance_map
-from ....base.text import listed
+from ....base.text import listed, sentences
 from ....requests.study import Study
 from ...tables.table import Table, Value
 from ...wording.summary.spec_sentences import (
@@ -23,14 +23,16 @@ def write_in_spec(page: Page, study: Study) -> None:
     if advice.window is None:
         return
     page.heading(IN_SPEC)
-    page.paragraph(breach_sentence(advice.window.specs))
-    page.paragraph(window_sentence(advice.window), bold=advice.window.exists)
-    if remarks := window_remarks(advice):
-        page.note(remarks)
+    window = advice.window
+    page.paragraph(
+        sentences(breach_sentence(window.specs), window_sentence(window, tabled=True), window_remarks(advice))
+    )
     if measured := measured_capabilities(advice):
-        rows: list[list[Value]] = [[each.conclusion.recorded.measurement, *capability_texts(each)] for each in measured]
-        header = ("At the advised settings", "Mean", "SD", "Cpk", "Cpk is at least", "ppm out of spec")
-        page.table(Table(header, rows), spans=(1, 2, 1, 1, 2, 2), bold=["Cpk"])
+        rows: list[list[Value]] = [
+            [page.reword(each.conclusion.recorded.measurement), *capability_texts(each)[1:]] for each in measured
+        ]
+        header = ("At the advised settings", "Standard deviation", "Cpk", "Cpk is at least", "ppm out of spec")
+        page.table(Table(header, rows), spans=(1, 2, 2, 2, 2), bold=["Cpk"])
         page.note(capability_basis(measured))
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from ....advice.conclusion import Conclusion
 from ....advice.findings.effect_sizes import EffectRow
 from ....advice.history import StageResults, stage_results
-from ....base.text import figure
+from ....base.text import bare_names, figure, to_noise
 from ....data.experiment import Experiment
 from ....data.goals import Goal, shortfalls
 from ...wording.summary.effect_sentences import is_logarithmic
@@ -44,14 +44,18 @@ def write_effects_chart(page: Page, conclusion: Conclusion) -> None:
         title = f"Effects on the log odds of {plan.response}"
     if conclusion.runs.correction:
         title += ", without the suspect runs" if len(conclusion.runs.correction) > 1 else ", without the suspect run"
-    chart = weighed_effects(page, title, rows, plan.names, lambda row: _size_text(conclusion, row))
-    page.charts(chart, across=1, rows=len(rows) + _FRAME_ROWS)
+    chart = weighed_effects(
+        page, page.reword(title), rows, bare_names(plan.names), lambda row: _size_text(conclusion, row)
+    )
+    page.charts(chart, across=1, rows=3 * len(rows) // 2 + _FRAME_ROWS)
 
 
 def _shown(conclusion: Conclusion) -> list[EffectRow]:
     if not conclusion.model.fit.total_ss:
         return []
-    return largest_effects([row for row in conclusion.effect_rows if row.verdict])
+    return largest_effects(
+        [row for row in conclusion.effect_rows if row.verdict and (row.verdict != "noise" or len(set(row.term)) < 4)]
+    )
 
 
 def _size_text(conclusion: Conclusion, row: EffectRow) -> str:
@@ -62,15 +66,15 @@ def _size_text(conclusion: Conclusion, row: EffectRow) -> str:
         return f"{'÷' if row.effect < 0 else '×'}{figure(ratio, 2 if ratio > 2 else 3)}"
     if set(row.term) & set(conclusion.recorded.categories):
         return figure(size, 3)
-    return f"{'−' if row.effect < 0 else '+'}{figure(size, 3)}"
+    return f"{'−' if row.effect < 0 else '+'}{to_noise(size, conclusion.sizes.standard_error)}"
 
 
 def write_progress(page: Page, conclusion: Conclusion) -> None:
     """Nothing until runs have been added."""
     stages = stage_results(conclusion)
     if len(stages) > 1:
-        has_goal = conclusion.goal_origin == "given" or conclusion.options.alone
-        page.charts(progress_chart(page, conclusion.recorded, stages, conclusion.goal if has_goal else None), across=1)
+        goal = conclusion.goal if conclusion.options.alone else None  # of several, no one's best is the aim
+        page.charts(progress_chart(page, conclusion.recorded, stages, goal), across=1, rows=17)
 
 
 def progress_chart(page: Page, plan: Experiment, stages: list[StageResults], goal: Goal | None) -> Any:

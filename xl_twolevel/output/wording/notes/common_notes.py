@@ -16,7 +16,7 @@ from ....data.units import share_text
 
 BETWEEN_PLOTS, WITHIN_PLOTS = "Between whole plots", "Within whole plots"
 NOISE_SETTING = "A noise factor: production cannot set it, so the prediction is over its tested levels."
-TIED_SETTING = "Not shown to matter, but set so to keep clear of what is forbidden."
+TIED_SETTING = "No effect was found, but this keeps clear of what is forbidden."
 HELD_SETTING = "It is held here, so the prediction is for this setting."
 GUESSED_CURVATURE = "The centre points show curvature, whose shape here is only a guess."
 MAY_MISS = "Not surely: a run may miss"

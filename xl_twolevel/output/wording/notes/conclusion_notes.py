@@ -27,14 +27,14 @@ from .prediction_notes import bound_note, limit_note, shape_note
 
 REASON_NOTES: dict[Reason, str] = {
     "matters": "",
-    "better bet": "Not shown to matter, but this level is the better bet.",
+    "better bet": "No effect was found, but this level is the better bet.",
     "quieter": "The runs scatter less at this level.",
     "robust": "At this level the noise moves the response less.",
     "noise": NOISE_SETTING,
     "centre": "The centre points did better than any corner.",
     "held": HELD_SETTING,
     "tied": TIED_SETTING,
-    "idle": "Moving it is not shown to gain anything, so it stays where it began.",
+    "idle": "No gain was found in moving it, so it stays where it began.",
     "free": "No sign that it matters: set it by cost.",
     "hidden": "Confounded with blocks, so its effect is unknown.",
 }
@@ -79,7 +79,7 @@ def term_note(conclusion: Conclusion, term: TermVerdict) -> str:
 def adjustment_note(conclusion: Conclusion, found: Adjustment) -> str:
     """What a covariate's value means, and whether the factors move it."""
     covariate = found.covariate
-    said = "Not shown to matter, so not adjusted for."
+    said = "No effect was found, so it is not adjusted for."
     if found.slope is not None:
         step = "each run, a drift" if covariate.is_drift else "one unit of it"
         said = f"Adjusted for. The value is the change for {step}."
@@ -96,7 +96,7 @@ def noise_sd_note(conclusion: Conclusion, robust: Robustness) -> str:
     levers = listed(model_labels(robust.interactions, conclusion.recorded.names), 4)
     return sentences(
         "The standard deviation that the noise factors add at these settings.",
-        f"It depends on the settings through {levers}." if levers else "No setting is shown to change it.",
+        f"It depends on the settings through {levers}." if levers else "No setting was found to change it.",
     )
 
 

@@ -79,9 +79,7 @@ def confirming_reasons(aim: Aim, added: ConfirmingRuns) -> list[str]:
     free = ""
     if added.free:
         has = plural(len(added.free), "has", "have")
-        free = (
-            f"{listed([experiment.names[factor] for factor in added.free], 6)} {has} no level that is shown to matter."
-        )
+        free = f"{listed([experiment.names[factor] for factor in added.free], 6)} {has} no better level."
     bounds = map(bound_note, (each.surface for each in aim.conclusions), added.expected)
     return [sentences(each, parts, purpose, free, *bounds), *[each] * (count - 1)]
 

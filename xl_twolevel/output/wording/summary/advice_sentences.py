@@ -17,18 +17,24 @@ from ..notes.conclusion_notes import range_text, response_text
 from ..notes.prediction_notes import limit_note, shape_note
 from .special_sentences import hidden_sentence, no_setting_sentence, noise_names, robustness_sentence
 
-AS_TABLED = "the factors as in the table below"
 _MOST_LEANINGS = 3
+_NO_BETTER = "No settings were found to be better than others."
 
 
-def goal_text(conclusion: Conclusion) -> str:
-    """`the highest Rate`, or `Rate = 50` for a target."""
+def goal_text(conclusion: Conclusion, *, with_spread: bool = False) -> str:
+    """`the highest Rate`, or `Rate = 50` for a target; and `with_spread`, what else the settings seek."""
     goal, response = conclusion.goal, conclusion.recorded.response
     if conclusion.options.within:
-        return f"the most margin inside the limits of {conclusion.recorded.measurement}"
-    if isinstance(goal, str):
-        return f"the {'highest' if goal == 'max' else 'lowest'} {response}"
-    return f"{response} = {conclusion.recorded.units.typed(goal)}"
+        aim = f"the most margin inside the limits of {conclusion.recorded.measurement}"
+    elif isinstance(goal, str):
+        aim = f"the {'highest' if goal == 'max' else 'lowest'} {response}"
+    else:
+        aim = f"{response} = {conclusion.recorded.units.typed(goal)}"
+    if with_spread and conclusion.recorded.noise_factors:
+        return f"{aim}, held steady against the noise"
+    if with_spread and conclusion.has_uneven_spread and not conclusion.options.within:
+        return f"{aim}, with little spread in production"
+    return aim
 
 
 def settings_sentences(conclusion: Conclusion, tabled: bool = False) -> list[str]:
@@ -36,59 +42,56 @@ def settings_sentences(conclusion: Conclusion, tabled: bool = False) -> list[str
     advice = conclusion.settings
     if isinstance(advice, Refusal):
         return [f"No settings are recommended. {advice}"]
-    if not conclusion.model.fit.total_ss:
+    if not conclusion.model.fit.total_ss and not advice.region:
         more = ", or test more parts" if conclusion.recorded.is_share else ""
         return [f"Check that the results were entered, or try wider levels{more}."]
     if not conclusion.options.alone:
         return [_trade_off(conclusion, advice)]
     first, *rest = _for_its_goal(conclusion, advice, tabled)
-    if conclusion.goal_origin != "name":
+    if len(advice.unset) == len(advice.x) or conclusion.goal_origin == "given":
         return [first, *rest]
-    other, name = conclusion.if_more_is_better, conclusion.recorded.response
-    if isinstance(other.settings, Refusal) or len(other.settings.unset) == len(other.settings.x):
-        return [first, *rest]
-    setting, _, expectation, *_ = _for_its_goal(other, other.settings, tabled=False)
-    highest = sentences(f"If more {name} is better after all:", setting, expectation)
-    return [f"{name} has no goal, and looks like something to keep small. {first}", *rest, highest]
+    name = conclusion.recorded.response
+    if conclusion.goal_origin == "default":
+        assumed = f"{name} has no goal, so more was taken to be better. If less is, head its column {name} [goal=min]."
+        return [first, *rest, assumed]
+    other, assumed = conclusion.if_more_is_better, f"{name} has no goal, and looks like something to keep small."
+    if tabled or other.advised is None or len(other.advised.unset) == len(other.advised.x):
+        return [first, *rest, f"{assumed} If more is better, head its column {name} [goal=max]."]
+    setting, _, expectation, *_ = _for_its_goal(other, other.advised, tabled=False)
+    return [f"{assumed} {first}", *rest, sentences(f"If more {name} is better after all:", setting, expectation)]
 
 
 def _for_its_goal(conclusion: Conclusion, advice: Recommendation, tabled: bool) -> list[str]:
-    names = conclusion.recorded.names
+    plan, aim = conclusion.recorded, goal_text(conclusion, with_spread=True)
     firm, bets = advice.factors("matters", "robust", "quieter", "centre", "tied"), advice.factors("better bet")
     if advice.region:  # every factor has a setting
         firm, bets = advice.factors("matters", "tied", "better bet", "idle"), []
-    firm_levels, bet_levels = (levels_text(conclusion.recorded, advice.x, some) for some in (firm, bets))
-    if tabled:
-        firm_levels, bet_levels = AS_TABLED, f"{in_full([names[factor] for factor in bets])} as shown"
-    aim, parts = goal_text(conclusion), []
-    if conclusion.recorded.noise_factors:
-        aim += ", held steady against the noise"
-    elif conclusion.has_uneven_spread and not conclusion.options.within:
-        aim += ", with little spread in production"
-    if firm:
-        hedge = (
-            ""
-            if conclusion.terms.with_verdict("clear") or advice.region or advice.factors("centre")
-            else "the best guess is to "
-        )
-        parts.append(f"For {aim}, {hedge}set {firm_levels}.")
-        if bets:
-            parts.append(f"If it costs nothing, also set {bet_levels}, which may {_gain(conclusion, advice, bets)}.")
-    elif bets:
-        parts.append(f"For {aim}, a guess would be to set {bet_levels}.")
+    is_sure = conclusion.terms.with_verdict("clear") or advice.region or advice.factors("centre")
+    if not firm and not bets:
+        parts = [_NO_BETTER]
+    elif tabled:
+        parts = ["" if firm and is_sure else "No effect is beyond doubt, so these settings are only a best guess."]
+    elif not firm:
+        parts = [f"For {aim}, a guess would be to set {levels_text(plan, advice.x, bets)}."]
     else:
-        parts.append("No settings are shown to be better than others.")
-    parts += ["" if tabled else held_sentence(conclusion.recorded), forbidden_sentence(conclusion.recorded)]
+        parts = [f"For {aim}, {'' if is_sure else 'the best guess is to '}set {levels_text(plan, advice.x, firm)}."]
+    if firm and bets:
+        parts.append(_bets(plan, advice, bets, tabled))
+    parts += ["" if tabled else held_sentence(plan), forbidden_sentence(plan)]
     if hidden := advice.factors("hidden"):
         parts.append(hidden_sentence(conclusion, hidden))
-    parts.append(no_setting_sentence(conclusion.recorded))
-    parts.append(exploring_sentence(conclusion.recorded, advice))
-    parts.append(shape_note(conclusion.shape, conclusion.recorded))
-    if (firm or bets) and conclusion.goal_origin == "default":
-        parts.append("(That takes more to be better; if not, set the goal on the Effects sheet and press Refit.)")
-    by_cost = _by_cost(conclusion, advice) if firm or bets else ""
+    if not tabled:
+        parts.append(no_setting_sentence(plan))
+    parts += [exploring_sentence(plan, advice, tabled), shape_note(conclusion.shape, plan)]
+    by_cost = _by_cost(conclusion, advice, tabled) if firm or bets else ""
     expectation, robustness = _expectation(conclusion, advice, tabled), robustness_sentence(conclusion, advice)
     return [sentences(*parts), by_cost, expectation, robustness, _trade_off(conclusion, advice)]
+
+
+def _bets(plan: Plan, advice: Recommendation, bets: list[int], tabled: bool) -> str:
+    if tabled:
+        return "A setting that is a guess may help, so use it unless it costs more."
+    return f"The data also lean a little to setting {levels_text(plan, advice.x, bets)}; do so unless it costs more."
 
 
 def held_sentence(plan: Plan) -> str:
@@ -98,11 +101,11 @@ def held_sentence(plan: Plan) -> str:
     return f"Keep {in_full(levels)}{', as in the latest design' * plan.is_recentred}." if levels else ""
 
 
-def exploring_sentence(plan: Plan, advice: AdvisedSettings) -> str:
+def exploring_sentence(plan: Plan, advice: AdvisedSettings, tabled: bool) -> str:
     """Which factors of an explored study stay where they began, and which limits would let go further."""
     idle, stopped = ([plan.names[at] for at in some] for some in (advice.factors("idle"), advice.at_guessed_limits))
     parts = []
-    if idle:
+    if idle and not tabled:
         stay = plural(len(idle), "it stays where it", "they stay where they")
         parts.append(f"Moving {listed(idle, joint='or')} shows no gain, so {stay} began.")
     if stopped:
@@ -118,34 +121,25 @@ def forbidden_sentence(plan: Plan) -> str:
     return f"This avoids what must not be run: {forbidden_text(plan)}." if plan.restrictions.forbidden else ""
 
 
-def _gain(conclusion: Conclusion, advice: Recommendation, factors: list[int]) -> str:
-    most = max(advice.costs[factor].most for factor in factors)
-    return (
-        f"be worth up to {cost_text(conclusion.recorded, most)}{' each' if len(factors) > 1 else ''}"
-        if math.isfinite(most)
-        else "help"
-    )
-
-
-def _by_cost(conclusion: Conclusion, advice: Recommendation) -> str:
+def _by_cost(conclusion: Conclusion, advice: Recommendation, tabled: bool) -> str:
+    """The factors that are free, and the most that a wrong choice may lose."""
     if not (free := advice.factors("free")):
         return ""
-    names = in_full([conclusion.recorded.names[factor] for factor in free])
-    at_a_level = ", at either level" if conclusion.has_open_bend else ""
-    return sentences(f"{names} can be set by cost{at_a_level}.", _leaning(conclusion, advice, free))
-
-
-def _leaning(conclusion: Conclusion, advice: Recommendation, free: list[int]) -> str:
-    """The free factors' better levels, and the most that the others may cost."""
-    most = max(advice.costs[factor].most for factor in free)
+    plan, most = conclusion.recorded, max(advice.costs[factor].most for factor in free)
+    names = [plan.names[factor] for factor in free]
+    said = "" if tabled else f"{in_full(names)} can be set by cost{', at either level' * conclusion.has_open_bend}."
     if not 0 < most < math.inf:
-        return ""
-    by = f"by at most {cost_text(conclusion.recorded, most)}{' each' if len(free) > 1 else ''}"
+        return said
+    level = (
+        f"The worse level of {listed(names, 6, 'or')}"
+        if tabled
+        else plural(len(free), "Its worse level", "A worse level")
+    )
+    loss = f"{level} loses at most {cost_text(plan, most)}"
     if len(free) > _MOST_LEANINGS:
-        return f"Their better levels, on the Model sheet, win {by}."
-    factors = conclusion.recorded.factors
-    levels = [f"{factors[place].name} at {level_text(factors[place].rounded(advice.x[place]))}" for place in free]
-    return f"The data favour {listed(levels)}, {by}."
+        return sentences(said, f"{loss}.")
+    levels = [f"{plan.names[place]} at {level_text(plan.factors[place].rounded(advice.x[place]))}" for place in free]
+    return sentences(said, f"{loss}; the data favour {listed(levels)}.")
 
 
 def levels_text(plan: Plan, x: Floats, factors: Sequence[int]) -> str:

@@ -116,5 +116,5 @@ def _failed_checks(conclusion: Conclusion) -> list[str]:
         else:
             worries.append(_WORRIES[check.kind])
     if worries:
-        lines.append(f"Something may be left out: {listed(worries)}. See the Diagnostics sheet.")
+        lines.append(f"Something may be left out: {listed(worries)}. Look at the residuals.")
     return lines

@@ -1,4 +1,4 @@
-"""What the classical and published tests say, for the Effects and Outlier sheets, and why they may disagree."""
+"""What the classical and published tests say, and why they may disagree."""
 
 from __future__ import annotations
 
@@ -7,7 +7,8 @@ import numpy as np
 from ....advice.conclusion import Conclusion
 from ....advice.findings.second_opinions import SecondOpinions, Untested
 from ....base.errors import Refusal
-from ....base.text import figure, p_text, percent, sentences
+from ....base.text import figure, listed, p_text, percent, sentences
+from ....data.model_terms import model_labels
 from ....design.terms import Term
 from ..notes.common_notes import NO_NOISE, few_runs_note, runs_text
 from ..notes.run_notes import gap_caution, gap_statement, suspects_note
@@ -48,6 +49,27 @@ def test_sentence(opinions: SecondOpinions) -> str:
     )
 
 
+def limits_caption(conclusion: Conclusion) -> str:
+    """For the lines in a Pareto chart."""
+    opinions = conclusion.second_opinions
+    if opinions.untested:
+        return _UNTESTED[opinions.untested]
+    bars = ""
+    if conclusion.scale.transform != conclusion.experiment.transform:
+        bars = "The bars are of the values as recorded."
+    elif len(conclusion.runs.correction) > opinions.corrected:
+        bars = "The bars are of the values as recorded, bad ones too."
+    whose, risk = (
+        "Lenth's limits" if opinions.verdicts.method == "lenth" else "the t test's limits",
+        percent(opinions.alpha),
+    )
+    return sentences(
+        f"The lines are {whose}: noise alone takes a given effect past ME {risk} of the time, and any of them past "
+        f"SME {risk} of the time.",
+        bars,
+    )
+
+
 def _split_plot_sentence(opinions: SecondOpinions) -> str:
     lines = []
     for where, part in zip(("between whole plots", "within them"), opinions.verdicts.strata, strict=True):
@@ -74,14 +96,23 @@ def verdicts_disagreement(conclusion: Conclusion) -> str:
     if unknown := unknown_to_classical_tests(conclusion):
         cause = f"it does not allow for {unknown}"
     elif conclusion.scale.transform != conclusion.experiment.transform:
-        cause = f"it is of the recorded values, and the conclusion is on the {conclusion.scale.name} scale"
+        cause = f"it is of the recorded values, and the verdicts here are on the {conclusion.scale.name} scale"
     elif len(conclusion.runs.correction) > opinions.corrected:
         cause = "it trusts a run that the conclusion suspects"
     elif design.fraction is None:
         cause = "it has no place for the interactions that the conclusion weighs"
     else:
-        cause = "it judges each effect alone, while the conclusion also weighs whether its factors matter"
-    return f"This test picks other effects than the conclusion because {cause}."
+        cause = "it judges each effect alone, whatever its factors do otherwise"
+    ours, theirs = {design.contrast_of(term): term for term in named}, opinions.verdicts.selected
+    missed = [term for contrast, term in ours.items() if contrast not in set(map(design.contrast_of, theirs))]
+    added = [term for term in theirs if design.contrast_of(term) not in ours]
+    differences = [
+        f"{verb} {listed(model_labels(terms, conclusion.recorded.names), 4)}"
+        for verb, terms in (("misses", missed), ("also picks", added))
+        if terms
+    ]
+    test = "Lenth's test" if opinions.verdicts.method == "lenth" else "The t test"
+    return f"{test} {', and '.join(differences)}, because {cause}."
 
 
 def outlier_sentence(opinions: SecondOpinions) -> str:
@@ -108,6 +139,16 @@ def gap_sentence(opinions: SecondOpinions) -> str:
         found = terms_text(gap.active_after, experiment.names) or "no effect"
         then = f"With {runs_text(experiment, [gap.corrected_run])} corrected, its LGB test finds {found}."
     return sentences("Published gap test:", gap_statement(gap.finding), then, gap_caution(gap.finding))
+
+
+def gap_line(conclusion: Conclusion) -> str:
+    """What the gap test would correct, and to what."""
+    gap = conclusion.second_opinions.gap
+    if isinstance(gap, Refusal):
+        return ""
+    if not gap.finding.corrections:
+        return "The published gap test finds no bad run; it looks only for a gap in the normal plot."
+    return sentences("Published gap test:", gap_statement(gap.finding), gap_caution(gap.finding))
 
 
 def runs_disagreement(conclusion: Conclusion) -> str:

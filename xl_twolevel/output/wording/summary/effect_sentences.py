@@ -17,7 +17,7 @@ from ....design.terms import Term
 from ....model.explored_surface import Influence
 from ..notes.common_notes import agreement, runs_text
 
-_MOST_DESCRIBED, _MOST_IN_HEADLINE, _MOST_LABELS = 6, 8, 6
+_MOST_DESCRIBED, _MOST_IN_HEADLINE, _MOST_LABELS, _MOST_SHAPES = 6, 8, 6, 3
 _PROBABLE = 0.75
 _SCALES = {
     "ln": "The effects multiply, so they are given in per cent (a log scale).",
@@ -35,7 +35,8 @@ def terms_text(terms: Sequence[ModelTerm], names: Sequence[str]) -> str:
 
 def headline(conclusion: Conclusion) -> str:
     """Which terms matter, in a sentence or two, and any run that is probably bad."""
-    experiment, parts = conclusion.recorded, [_what_matters(conclusion)]
+    experiment = conclusion.recorded
+    parts = [_over_the_whole_study(conclusion) if experiment.is_explored else _what_matters(conclusion)]
     if experiment.is_recentred:
         parts[0] = f"In the latest design: {parts[0]}"
     if conclusion.has_open_bend:
@@ -52,10 +53,15 @@ def headline(conclusion: Conclusion) -> str:
     return sentences(*parts)
 
 
+def design_headline(conclusion: Conclusion) -> str:
+    """The same for a table of the design's effects, which later runs do not enter."""
+    if not conclusion.recorded.is_explored:
+        return headline(conclusion)
+    return f"In the first design: {_what_matters(conclusion)} {_over_the_whole_study(conclusion)}"
+
+
 def _what_matters(conclusion: Conclusion) -> str:
     response, terms = _subject(conclusion), conclusion.terms
-    if conclusion.recorded.is_explored:
-        return _over_the_whole_study(conclusion)
     others = "every other run" if conclusion.runs.correction else "every run"
     if not conclusion.model.fit.total_ss and conclusion.recorded.is_share:
         share = share_text(float(conclusion.sound_values[0]))
@@ -144,6 +150,20 @@ def effect_sentences(conclusion: Conclusion) -> list[str]:
     if len(named) > _MOST_DESCRIBED:
         lines.append(f"The Effects sheet has {counted(len(named) - _MOST_DESCRIBED, 'smaller one')}.")
     return lines
+
+
+def shape_sentences(conclusion: Conclusion) -> list[str]:
+    """What a table of the effects cannot say: the scale, and how the largest interactions and bends act."""
+    named = [each.term for each in conclusion.terms.named]
+    if not named:
+        return [_unseen(conclusion)]
+    told = [
+        term
+        for term in named
+        if len(set(term)) <= 2 and (len(term) > 1 or set(term) & set(conclusion.recorded.categories))
+    ]
+    largest = conclusion.sizes.largest_first(told)[:_MOST_SHAPES]
+    return [_sweet_spot(conclusion), _scale_sentence(conclusion), *(f"{_size(conclusion, term)}." for term in largest)]
 
 
 def is_logarithmic(conclusion: Conclusion) -> bool:

@@ -15,7 +15,7 @@ from ..notes.common_notes import cost_text
 from ..notes.compromise_notes import conflict_text
 from ..notes.conclusion_notes import range_text, response_text
 from ..notes.prediction_notes import bound_note
-from .advice_sentences import AS_TABLED, exploring_sentence, forbidden_sentence, held_sentence, levels_text
+from .advice_sentences import exploring_sentence, forbidden_sentence, held_sentence, levels_text
 from .effect_sentences import influence_text, limit_text, signed_change, step_text
 from .next_run_sentences import step_sentences
 from .progress_sentences import ending_sentence, gained_sentence, path_sentence
@@ -34,20 +34,18 @@ def moves_lines(study: Study) -> list[str]:
     return [*lines, moves_key(study)] if lines else []
 
 
-def moves_key(study: Study) -> str:
+def moves_key(study: Study, *, on_page: bool = False) -> str:
     """How to read the table, and what it leaves out."""
     conclusions, plan, terms = study.without_copies, study.widest_plan, moving_terms(study)
+    subject, over = ("An effect", " over the tested range") if on_page else ("Each figure", "")
     if plan.is_explored:
         doubts = any(not each.is_clear for conclusion in conclusions for each in conclusion.influences)
         return sentences(
-            "Each figure is the most that a step of half the first design's range moved the response, anywhere in the "
-            "study.",
+            f"{subject} is the most that a step of half the first design's range moved the response in the study.",
             "A '?' marks one that may be noise." if doubts else "",
         )
     named = [each for conclusion in conclusions for each in conclusion.terms.named]
-    parts = [
-        f"Each figure is the average change in the response{', in the latest design' if plan.is_recentred else ''}."
-    ]
+    parts = [f"{subject} is the average change in the response{over}{', in the latest design' * plan.is_recentred}."]
     if any(each.verdict == "possible" for each in named):
         parts.append("A '?' marks one that may be noise.")
     if any(each.rivals for each in named):
@@ -55,10 +53,12 @@ def moves_key(study: Study) -> str:
     if any(set(term) & set(plan.categories) for term in terms):
         parts.append("Among labels it is the gap from the lowest to the highest.")
     if any(isinstance(term, Term) and len(term) > 1 and not set(term) & set(plan.categories) for term in terms):
-        parts.append("An interaction adds to one factor's figure when the other is high, and takes away when low.")
+        parts.append("An interaction adds to one factor's effect when the other is high, and subtracts when it is low.")
     if len(terms) > MOST_MOVES:
         parts.append(f"The Effects sheets have {counted(len(terms) - MOST_MOVES, 'more term')}.")
     known = {factor for term in terms for factor in term} | hidden_factors(conclusions[0].recorded)
+    if on_page and study.advice.stands and study.advice.settings:  # the settings have a sentence on these
+        known.update(study.advice.settings.factors("free"))
     if idle := [factor for factor in range(len(plan.factors)) if factor not in known]:
         parts.append(_unseen(study, idle))
     return sentences(*parts)
@@ -111,32 +111,42 @@ def move_text(conclusion: Conclusion, term: ModelTerm) -> str:
     return f"{signed_change(conclusion, term)} {marks}".strip()
 
 
-def together_sentences(study: Study, tabled: bool = False) -> list[str]:
-    """The one piece of advice on settings that several responses get; if `tabled`, without what the tables say."""
-    compromise = study.advice.compromise
-    if compromise is None and study.options.has_goal:
-        return [
-            "The goal that you gave was applied to each response alone, so the settings below may conflict. "
-            "For one set of settings, give each response its own goal on the Summary sheet and press Refit."
-        ]
+def together_sentences(study: Study) -> list[str]:
+    """The one piece of advice on settings that several responses get."""
+    compromise, step = study.advice.compromise, study.advice.step
     if compromise is None:
-        return [
-            "No settings are advised yet, because no goals were given, and more is not better for every response. "
-            "Say what you want of each in its heading, as in [goal=min]; or in the Summary sheet's shaded cells, and "
-            "press Refit; or use TL_COMPROMISE or --goals."
-        ]
-    step = study.advice.step
+        return [no_goals_sentence(study)]
     lines = [
         conflict_text(compromise.conflict, is_final=step is None or step.add is None) if compromise.conflict else "",
-        _settings(compromise, tabled),
-        _expectations(compromise, study.options.alpha, tabled),
-        _without_goals(study, compromise),
+        *compromise_remarks(study, compromise),
         gained_sentence(step) if step else "",
     ]
     if step:
         within_levels = [] if step.has_left_the_settings else lines
         lines = [ending_sentence(step) or path_sentence(step), *within_levels, *step_sentences(step)]
     return list(filter(None, lines))
+
+
+def no_goals_sentence(study: Study, *, on_page: bool = False) -> str:
+    """How to get one set of settings for several responses; empty if they have it."""
+    if not study.is_joint or study.advice.compromise:
+        return ""
+    how = "in the shaded cells below" if on_page else "in the Summary sheet's shaded cells"
+    if study.options.has_goal:
+        return (
+            "The goal that you gave was applied to each response alone, so their settings may conflict. "
+            f"For one set of settings, give each response its own goal {how} and press Refit."
+        )
+    others = "" if on_page else " TL_COMPROMISE and --goals take them too."
+    return (
+        "No settings are advised yet for all the responses together, because no goals were given. Say what you want "
+        f"of each {how} and press Refit, or in its heading, as in [goal=min].{others}"
+    )
+
+
+def compromise_remarks(study: Study, compromise: Compromise, *, tabled: bool = False) -> list[str]:
+    """Its settings and what to expect there; if `tabled`, without what the Summary's tables say."""
+    return [_settings(compromise, tabled), _expectations(study, compromise, tabled), _without_goals(study, compromise)]
 
 
 def expected_texts(conclusion: Conclusion, prediction: Prediction) -> tuple[str, str]:
@@ -152,22 +162,23 @@ def _settings(compromise: Compromise, tabled: bool) -> str:
     are_set = [factor for factor in range(len(compromise.x)) if factor not in compromise.unset]
     are_set = [factor for factor in are_set if compromise.reasons[factor] != "held"]
     if not are_set:
-        return "No settings are shown to meet the goals better than others."
+        return "No settings were found to meet the goals better than others."
     aim = "For the most margin inside the limits" if compromise.is_for_margin else "To best meet the goals"
     if compromise.conflict:
         aim = "To come nearest"
     parts = [f"{aim}, set {levels_text(plan, compromise.x, are_set)}.", held_sentence(plan)]
     if tabled:
-        parts = [f"{aim}, set {AS_TABLED}."]
-    parts += [forbidden_sentence(plan), exploring_sentence(plan, compromise)]
+        parts = []
+    parts += [forbidden_sentence(plan), exploring_sentence(plan, compromise, tabled)]
     if free := compromise.factors("free"):
         at_a_level = ", at either level" if compromise.bending else ""
         moved = [
             f"{each.goal.response} by at most {cost_text(each.conclusion.recorded, most)}"
             for each, most in zip(compromise.outcomes, compromise.free_costs, strict=True)
         ]
-        parts.append(f"{in_full([plan.names[factor] for factor in free])} can be set by cost{at_a_level}.")
-        parts.append(f"{plural(len(free), 'It', 'Each')} moves {listed(moved)}.")
+        names = [plan.names[factor] for factor in free]
+        parts.append("" if tabled else f"{in_full(names)} can be set by cost{at_a_level}.")
+        parts.append(f"{listed(names, 6, 'or') if tabled else plural(len(free), 'It', 'Each')} moves {listed(moved)}.")
     if hidden:
         parts.append(hidden_sentence(compromise.outcomes[0].conclusion, hidden))
     if plan.noise_factors:
@@ -183,22 +194,22 @@ def _settings(compromise: Compromise, tabled: bool) -> str:
     return sentences(*parts)
 
 
-def _expectations(compromise: Compromise, alpha: float, tabled: bool) -> str:
-    texts = []
-    for outcome in compromise.outcomes:
-        value, ends = expected_texts(outcome.conclusion, outcome.prediction)
-        texts.append(f"{outcome.goal.response} about {value}" + (f" ({ends})" if ends else ""))
-    parts = [] if tabled else [f"Expect {listed(texts)}, with {percent(1 - alpha)} ranges for one run."]
+def _expectations(study: Study, compromise: Compromise, tabled: bool) -> str:
+    texts, alpha = [], study.options.alpha
+    for conclusion, prediction in study.advice.expected.items():
+        value, ends = expected_texts(conclusion, prediction)
+        texts.append(f"{conclusion.recorded.response} about {value}" + (f" ({ends})" if ends else ""))
+    parts = [] if tabled or not texts else [f"Expect {listed(texts)}, with {percent(1 - alpha)} ranges for one run."]
     if compromise.lead.recorded.blocks_are_plots:
         parts.append("A new whole plot may fall outside the ranges.")
     elif compromise.lead.is_blocked:
         parts.append("The ranges are for an average block.")
-    if risky := [each.goal.response for each in compromise.outcomes if each.at_risk]:
+    if not tabled and (risky := [each.goal.response for each in compromise.outcomes if each.at_risk]):
         parts.append(f"One run may fall beyond your {plural(len(risky), 'limit')} for {listed(risky)}.")
     parts += [bound_note(each.conclusion.surface, each.prediction.known) for each in compromise.outcomes]
     if compromise.outcomes[0].conclusion.options.model:
         parts.append("That takes your model to be right.")
-    if not compromise.is_for_margin and not compromise.conflict:
+    if not (tabled or compromise.is_for_margin or compromise.conflict) and len(texts) == len(compromise.outcomes):
         parts.append(f"The desirability is {figure(compromise.merit, 2)}, where 1 meets every goal in full.")
     return sentences(*parts)
 

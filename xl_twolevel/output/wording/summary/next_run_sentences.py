@@ -4,9 +4,10 @@ import numpy as np
 
 from ....advice.conclusion import Conclusion
 from ....advice.next_runs.next_step import NextStep
-from ....base.text import counted, figure, listed, plural, sentences
+from ....base.text import counted, listed, plural, sentences
 from ....data.model_terms import model_labels
 from ..notes.common_notes import numbered_runs, run_name
+from ..notes.conclusion_notes import response_text
 from ..notes.run_reasons import pairs_text
 from .advice_sentences import runs_named
 
@@ -28,8 +29,8 @@ def repeat_sentences(conclusion: Conclusion, step: NextStep | None) -> list[str]
     return lines
 
 
-def step_sentences(step: NextStep) -> list[str]:
-    """The runs that are awaited, or those to add."""
+def step_sentences(step: NextStep, *, on_page: bool = False) -> list[str]:
+    """The runs that are awaited, or those to add. The Summary's page names no formula."""
     plan = step.aim.plan
     steps = {run for stage in plan.stages if stage.kind == "ascent" for run in stage.runs}  # a path may be cut short
     blank = sorted({run for each in step.aim.conclusions for run in each.recorded.awaited} - steps)
@@ -45,19 +46,19 @@ def step_sentences(step: NextStep) -> list[str]:
             f"Before adding runs, give the goal: Next Runs asks for it, or head the column {plan.response} [goal=min]."
         )
         return [left_out, ask]
-    return [left_out, sentences(_runs_to_add(step), _left_mixed(step))]
+    return [left_out, sentences(_runs_to_add(step, on_page), _left_mixed(step))]
 
 
-def _runs_to_add(step: NextStep) -> str:
-    aim, how = step.aim, f'Next Runs, or TL_AUGMENT "{step.add}"'
+def _runs_to_add(step: NextStep, on_page: bool) -> str:
+    aim, how = step.aim, "press Next Runs" if on_page else f'Next Runs, or TL_AUGMENT "{step.add}"'
     if step.add is None:
         return ""
     if step.add == "foldover":
         return _foldover(step)
     if step.add == "explore":
-        labels = "" if aim.plan.is_explored else ' If the levels cannot be passed, ask for "confirm" instead.'
+        labels = "" if aim.plan.stages else ' If the levels cannot be passed, ask for "confirm" instead.'
         gain = "Better settings are likely" if step.is_leaving else f"More runs are likely to {_gain(step)}"
-        return f"{gain}, so explore with {counted(step.run_count, 'run')} ({how}).{labels}"
+        return f"Explore with {counted(step.run_count, 'run')} ({how}). {gain}.{labels}"
     if step.add == "separate":
         return f"{_purpose(step.doubter or aim.lead)}, add {step.run_count} runs ({how})."
     if step.add == "repeat" and step.tried:
@@ -75,7 +76,9 @@ def _gain(step: NextStep) -> str:
     assert step.exploration
     plan, goal = step.aim.conclusions[0].recorded, step.aim.goals[0]
     if step.aim.is_joint:
-        return f"improve the compromise by about {figure(step.exploration.promise, 2)} times the noise of one run"
+        pairs = zip(step.aim.conclusions, step.exploration.most_promising, strict=False)
+        results = [f"{each.recorded.response} about {response_text(each, *expected)}" for each, expected in pairs]
+        return f"do better, perhaps with {listed(results)}" if results else "do a little better"
     size = plan.units.difference(step.exploration.likely_gain)
     if goal.kind in ("max", "min"):
         return f"{'raise' if goal.kind == 'max' else 'lower'} {plan.response} by about {size}"

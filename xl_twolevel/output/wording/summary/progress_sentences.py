@@ -21,8 +21,8 @@ _ENDINGS = {
 }
 
 
-def path_sentence(step: NextStep) -> str:
-    """Empty if no path has been followed."""
+def path_sentence(step: NextStep, *, tabled: bool = False) -> str:
+    """Empty if no path has been followed. If `tabled`, it leaves its best settings to the Summary's table."""
     path, aim, plan = step.path, step.aim, step.aim.plan
     if path is None:
         return ""
@@ -32,13 +32,16 @@ def path_sentence(step: NextStep) -> str:
     ]
     best = f"{_step_name(plan, path.runs[path.best])} gave {listed(results)}"
     if not path.leads_away:
-        return f"No step along the path clearly beat the settings below; at best, {best}. Stay near the present levels."
+        return (
+            f"No step along the path clearly beat the advised settings; at best, {best}. Stay near the present levels."
+        )
     x = path.x[path.best]
     levels = [(plan.names[f], plan.factors[f].natural(x[f])) for f in np.flatnonzero(x).tolist()]
     settings = listed([f"{name} at {level_text(level)}" for name, level in (*levels, *plan.held)])
     others = " The other factors were half way." if len(levels) < len(x) - plan.outer_array else ""
     subject = "the goals were best met" if aim.is_joint else f"{plan.response} was best"
-    return f"Along the path, {subject} at step {path.best + 1} of {len(path.x)}: {best}, with {settings}.{others}"
+    found = f"Along the path, {subject} at step {path.best + 1} of {len(path.x)}: {best}"
+    return f"{found}." if tabled and step.has_left_the_settings else f"{found}, with {settings}.{others}"
 
 
 def _step_name(plan: Plan, run: int) -> str:
@@ -65,13 +68,14 @@ def gained_sentence(step: NextStep) -> str:
     for conclusion, start, now in zip(aim.conclusions, step.at_the_start, step.at_the_best, strict=True):
         before, after = (response_text(conclusion, *each) for each in (start, now))
         changes.append(f"{conclusion.recorded.response} from about {before} to about {after}")
-    return f"So far, moving from the centre of the first design to these settings takes {listed(changes)}."
+    return f"Moving from the centre of the first design to these settings takes {listed(changes)}."
 
 
-def trial_sentences(conclusion: Conclusion, step: NextStep | None) -> list[str]:
-    """Whether the confirming runs agree."""
-    latest = conclusion.questions.confirmations[-_MOST_CONFIRMATIONS:]
-    return [_confirmation(conclusion, each, step) for each in latest]
+def trial_sentences(conclusion: Conclusion, step: NextStep | None, most: int = _MOST_CONFIRMATIONS) -> list[str]:
+    """Whether the latest confirming runs agree, and those at the advised settings if they are earlier."""
+    every = conclusion.questions.confirmations
+    told = [each for each in every if each in every[-most:] or (step and each in step.aim.checks_of(conclusion))]
+    return [_confirmation(conclusion, each, step) for each in told]
 
 
 def _mean_text(conclusion: Conclusion, found: Confirmation) -> str:
@@ -118,20 +122,20 @@ def _confirmation(conclusion: Conclusion, found: Confirmation, step: NextStep | 
     return stated
 
 
-def ending_sentence(step: NextStep) -> str:
+def ending_sentence(step: NextStep, *, tabled: bool = False) -> str:
     """That the study is finished, and what was confirmed; empty while it goes on."""
     if step.ending is None:
         return ""
     if step.ending == "nothing matters":
-        return "The study is finished: within these levels, no settings are shown to be better. Wider levels might be."
+        return "The study is finished: within these levels, no settings were found to be better. Try wider ones."
     if step.ending == "robust":
         return "The study is finished: the limits are met throughout the tested ranges, so no more runs are needed."
-    found = f"{_ENDINGS[step.ending]}: {_results(step, step.final)}."
-    is_other = step.ending == "confirmed" and not step.aim.are_advised(step.final[0].trial.x)
+    is_other = not step.has_failed and not step.aim.are_advised(step.final[0].trial.x)
+    found = f"{_ENDINGS[step.ending]}: {_results(step, step.final, tabled and not is_other)}."
     return sentences(found, "Those are as good as the advised settings." if is_other else "", _misses(step))
 
 
-def _results(step: NextStep, checks: Checks) -> str:
+def _results(step: NextStep, checks: Checks, tabled: bool) -> str:
     aim, plan, trial = step.aim, step.aim.plan, checks[0].trial
     means = [
         f"{each.recorded.response} {_mean_text(each, check)}"
@@ -145,7 +149,8 @@ def _results(step: NextStep, checks: Checks) -> str:
     ]
     settings = listed([f"{name} at {level_text(level)}" for name, level in (*levels, *plan.held)], _MOST_SETTINGS)
     runs = len(set(trial.runs.tolist()))
-    return f"{counted(runs, 'run')} with {settings} {'averaged' if runs > 1 else 'gave'} {listed(means)}"
+    where = "at the settings below" if tabled else f"with {settings}"
+    return f"{counted(runs, 'run')} {where} {'averaged' if runs > 1 else 'gave'} {listed(means)}"
 
 
 def _misses(step: NextStep) -> str:

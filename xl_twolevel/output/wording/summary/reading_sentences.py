@@ -40,25 +40,36 @@ def _with_its_columns(study: Study, response: str) -> str:
     return f"{response} (from {own[0]} {'to' if len(own) > 2 else 'and'} {own[-1]})" if len(own) > 1 else response
 
 
-def reading_lines(study: Study) -> list[str]:
-    """A line on the columns; and, if need be, one on what was guessed and one of the other notes."""
-    guesses, others = [], []
-    for note in study.reading.notes:
-        if isinstance(note, Guess):
-            guesses.append(note.brief)
-        elif isinstance(note, Shortened):
-            others.append(note.brief)
-        elif not isinstance(note, Caution):
-            others.append(note)
-    lines = [columns_line(study)]
-    if guesses:
-        lines.append(
-            f"Guessed: {'; '.join(guesses)}. To overrule, change the roles on the Design sheet and press Refit, "
-            "or use --factors and --role."
-        )
-    others = list(filter(None, others))
+def unused_columns_line(study: Study) -> str:
+    """What the Summary's tables do not show: the columns that were pooled into a response, or left out."""
+    responses = [each.recorded.response for each in study.with_own_results]
+    pooled = [text for name in responses if (text := _with_its_columns(study, name)) != name]
+    left_out = [short(each.name, 60) or each.where for each in study.reading.columns if each.is_left_out]
+    return sentences(
+        f"{plural(len(pooled), 'Response')}: {listed(pooled)}." if pooled else "",
+        f"Left out: {listed(left_out, _MOST_NAMES)}." if left_out else "",
+    )
+
+
+def guesses_line(study: Study) -> str:
+    """Empty if nothing was guessed."""
+    guesses = [note.brief for note in study.reading.notes if isinstance(note, Guess)]
+    return f"Guessed: {'; '.join(guesses)}. To overrule, change the roles on the Runs sheet and press Refit." * bool(
+        guesses
+    )
+
+
+def notes_line(study: Study) -> str:
+    """The reader's other notes, in short."""
+    notes = (note for note in study.reading.notes if not isinstance(note, Guess | Caution))
+    others = list(filter(None, (note.brief if isinstance(note, Shortened) else note for note in notes)))
     if len(others) > _MOST_NOTES:
         others[_MOST_NOTES:] = [f"The Design sheet has {counted(len(others) - _MOST_NOTES, 'more note')}."]
-    if others:
-        lines.append(sentences(*others))
-    return lines
+    return sentences(*others)
+
+
+def reading_lines(study: Study) -> list[str]:
+    """A line on the columns; and, if need be, one on what was guessed and one of the other notes."""
+    guesses = guesses_line(study)
+    guesses = guesses and f"{guesses.removesuffix('.')}, or use --factors and --role."
+    return list(filter(None, [columns_line(study), guesses, notes_line(study)]))

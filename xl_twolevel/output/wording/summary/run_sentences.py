@@ -52,11 +52,11 @@ def design_sentence(plan: Plan) -> str:
     )
 
 
-def run_sentences(conclusion: Conclusion) -> list[str]:
-    """Each bad, missing or far-off run; or that none looks bad."""
+def run_sentences(conclusion: Conclusion, *, says_none: bool = True) -> list[str]:
+    """Each bad, missing or far-off run; or, if it `says_none`, that none looks bad."""
     return [
         *filter(None, [limits_sentence(conclusion)]),
-        *_bad_runs(conclusion),
+        *_bad_runs(conclusion, says_none),
         *_missing(conclusion),
         *_checks(conclusion),
     ]
@@ -70,7 +70,7 @@ def _range(conclusion: Conclusion, estimate: Estimate) -> str:
     return range_text(conclusion, estimate.value, estimate.lower, estimate.upper)
 
 
-def _bad_runs(conclusion: Conclusion) -> list[str]:
+def _bad_runs(conclusion: Conclusion, says_none: bool) -> list[str]:
     experiment, runs = conclusion.recorded, conclusion.runs
     lines = [_bad_run(conclusion, each) for each in runs.bad[:_MOST_LISTED]]
     if len(runs.bad) > _MOST_LISTED:
@@ -79,8 +79,7 @@ def _bad_runs(conclusion: Conclusion) -> list[str]:
         is_unsure = runs.correction and not all(each.is_probably_bad for each in runs.bad)
         left_out = f"To be safe, the figures leave {plural(len(runs.bad), 'it', 'them')} out." if is_unsure else ""
         lines[-1] = sentences(lines[-1], left_out, _consequence(conclusion))
-    if experiment.is_explored:
-        lines += [_blunder(experiment, each) for each in conclusion.explored_surface.blunders]
+    lines += [_blunder(experiment, each) for each in conclusion.later_blunders]
     if runs.tied:
         lines.append(f"One of {runs_named(experiment, runs.tied)} is probably bad, but the data cannot say which.")
     if (
@@ -89,7 +88,7 @@ def _bad_runs(conclusion: Conclusion) -> list[str]:
         and conclusion.cautions.mentions_other_suspects
     ):
         lines.append(other_suspects_sentence(conclusion))
-    if lines or not conclusion.model.fit.total_ss:
+    if lines or not says_none or not conclusion.model.fit.total_ss:
         return lines
     few = ", but with so few runs one could easily hide" if len(experiment.y) < _FEW_RUNS else ""
     return [f"No run looks bad{few}."]
@@ -168,15 +167,14 @@ def _missing(conclusion: Conclusion) -> list[str]:
             f"{_value(conclusion, each)} ({_range(conclusion, each)})."
         )
     if more := int(experiment.missing.sum()) - len(lines):
-        lines.append(f"{counted(more, 'more response is', 'more responses are')} missing; see the Outlier sheet.")
+        lines.append(f"{counted(more, 'more response is', 'more responses are')} missing; see the Runs sheet.")
     return lines
 
 
 def _checks(conclusion: Conclusion) -> list[str]:
     """Follow-up runs far beyond the levels show whether straight lines hold out there. A path has its own sentence."""
     experiment = conclusion.recorded
-    outside = [each for each in conclusion.runs.outside if not experiment.used_as(RunUse.PATH)[each.run]]
-    if not outside:
+    if not (outside := conclusion.runs.outside):
         return []
     off = [each for each in outside if not each.lower <= experiment.y[each.run] <= each.upper]
     start = f"Far outside the levels, and so used only as a check: {runs_named(experiment, [e.run for e in outside])}."

@@ -1,8 +1,7 @@
-"""The Summary's words, as its sheet, the command line and TL_SUMMARY all give them."""
+"""The Summary's words, in full, as the command line, TL_SUMMARY and the Details sheet give them."""
 
 from ....advice.conclusion import Conclusion
 from ....base.text import sentences
-from ....data.plan import Plan
 from ....requests.study import Study
 from .advice_sentences import settings_sentences
 from .caution_sentences import caution_sentences
@@ -19,13 +18,10 @@ EXPERIMENT, MATTERS, RUNS = "The experiment", "What matters", "Bad or missing ru
 CAUTIONS = "Cautions"
 
 
-def sections(study: Study, conclusion: Conclusion, tabled: bool = False) -> dict[str, list[str]]:
-    """The headings that follow one response's headline, and their paragraphs, in reading order.
-
-    If `tabled`, the advice leaves its settings and its figures to the Summary sheet's tables.
-    """
+def sections(study: Study, conclusion: Conclusion) -> dict[str, list[str]]:
+    """The headings that follow one response's headline, and their paragraphs, in reading order."""
     found = {
-        TO_DO: _what_to_do(study, conclusion, tabled),
+        TO_DO: _what_to_do(study, conclusion),
         MATTERS: [*effect_sentences(conclusion), *covariate_sentences(conclusion), plot_sentence(conclusion)],
         RUNS: run_sentences(conclusion),
         CAUTIONS: caution_sentences(conclusion),
@@ -33,12 +29,12 @@ def sections(study: Study, conclusion: Conclusion, tabled: bool = False) -> dict
     return {heading: kept for heading, lines in found.items() if (kept := list(filter(None, lines)))}
 
 
-def _what_to_do(study: Study, conclusion: Conclusion, tabled: bool) -> list[str]:
+def _what_to_do(study: Study, conclusion: Conclusion) -> list[str]:
     step = study.advice.step_of(conclusion)
     trials = trial_sentences(conclusion, step or study.advice.step)
     repeats = repeat_sentences(conclusion, step or study.advice.step)
     if step is None:
-        return [*trials, *settings_sentences(conclusion, tabled), *repeats]
+        return [*trials, *settings_sentences(conclusion), *repeats]
     if not conclusion.options.alone:
         return [*trials, *settings_sentences(conclusion), *repeats, *step_sentences(step)]
     so_far = best_so_far_sentence(step)
@@ -49,7 +45,7 @@ def _what_to_do(study: Study, conclusion: Conclusion, tabled: bool) -> list[str]
     opening = [ending_sentence(step), *trials, "" if step.ending else path_sentence(step)]
     return [
         *opening,
-        *settings_sentences(conclusion, tabled),
+        *settings_sentences(conclusion),
         sentences(gained_sentence(step), so_far),
         *repeats,
         *step_sentences(step),
@@ -68,13 +64,13 @@ def refusal_lines(study: Study) -> list[str]:
 
 def experiment_lines(study: Study) -> list[str]:
     """The design, and what was assumed in reading it."""
-    return [design_sentence(_as_modelled(study)), *reading_lines(study)]
+    return [design_line(study), *reading_lines(study)]
 
 
-def _as_modelled(study: Study) -> Plan:
-    """The plan, with its blocks as whole plots if the conclusions took them so."""
+def design_line(study: Study) -> str:
+    """With its blocks as whole plots if the conclusions took them so."""
     plan, analysed = study.reading.plan, study.conclusions[0].recorded
-    return analysed if plan.whole_plots is None and analysed.whole_plots is not None else plan
+    return design_sentence(analysed if plan.whole_plots is None and analysed.whole_plots is not None else plan)
 
 
 def all_sections(study: Study) -> list[tuple[str, list[str]]]:

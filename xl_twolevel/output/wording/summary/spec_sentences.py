@@ -22,7 +22,7 @@ from ....base.text import (
 )
 from ....data.experiment import Experiment
 
-IN_SPEC = "Staying in spec"
+IN_SPEC, SAFE_RANGE = "Staying in spec", "Stay within"
 _FEW_PPM, _MOST_NAMED = 0.1, 8
 
 
@@ -87,12 +87,14 @@ def _parts(found: Breaches) -> str:
     return f" ({found.broken_parts:,} of {found.parts:,} results)" if found.parts > len(found.runs) else ""
 
 
-def window_sentence(window: Window) -> str:
-    """The ranges and what they promise; or why there are none."""
+def window_sentence(window: Window, *, tabled: bool = False) -> str:
+    """The ranges, unless they are `tabled`, and what they promise; or why there are none."""
     if not window.exists:
         return no_window_text(window)
     where = "Anywhere in the tested ranges"
-    if window.narrowed:
+    if window.narrowed and tabled:
+        where = f"The ranges under '{SAFE_RANGE}' are the operating window. Even at its worst corner"
+    elif window.narrowed:
         ranges = [f"{window.factors[at].name} {range_text(window, at)}" for at in window.narrowed]
         others = ", and the rest anywhere in their tested ranges" if len(ranges) < len(window.factors) else ""
         where = f"The operating window: keep {in_full(ranges)}{others}. Then even at the worst corner"
@@ -141,6 +143,13 @@ def range_text(window: Window, factor: int) -> str:
     if window.factors[factor].span and len(levels) > 1:
         return f"from {levels[0]} to {levels[1]}"
     return f"at {listed(levels, len(levels), 'or')}"
+
+
+def range_cell(window: Window, factor: int) -> str:
+    """The same for a table. A factor that production does not set has none."""
+    if factor >= len(window.factors) or window.factors[factor].noise:
+        return ""
+    return range_text(window, factor).partition(" ")[2]
 
 
 def chance_of(chance: float) -> str:

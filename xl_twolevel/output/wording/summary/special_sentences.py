@@ -59,7 +59,7 @@ def covariate_sentences(conclusion: Conclusion) -> list[str]:
     for covariate in (each.covariate for each in conclusion.adjustments if each.slope is None):
         size = limit_text(conclusion, conclusion.unseen_slope(covariate))
         lines.append(
-            f"{covariate.name} is not shown to affect {response}, so nothing was adjusted for it. Over its range it "
+            f"No effect of {covariate.name} on {response} was found, so nothing was adjusted for it. Over its range it "
             f"may still be worth {f'up to {size}' if size else 'much'}."
         )
     weighed = {each.covariate.name for each in conclusion.adjustments}
@@ -142,7 +142,9 @@ def robustness_sentence(conclusion: Conclusion, advice: Recommendation) -> str:
     ):
         left = f"The noise alone should then hardly move {plan.response}, but may by {most}."
     if not robust.interactions:
-        return sentences(left, "No setting is shown to lessen that, so the noise itself would have to be held tighter.")
+        return sentences(
+            left, "No setting was found to lessen that, so the noise itself would have to be held tighter."
+        )
     helping = [term for term in robust.interactions if not robust.steadying.keys().isdisjoint(term)]
     if not helping:
         names = listed(model_labels(robust.interactions, plan.names), _MOST_NAMED)
