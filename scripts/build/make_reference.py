@@ -5,7 +5,7 @@ from typing import Any
 
 from xl_twolevel import udfs
 from xl_twolevel.declaration import FORMULAS, Formula
-from xl_twolevel.output.report.example import example
+from xl_twolevel.output.report.example import published_example
 
 PAGE = Path(__file__).resolve().parents[2] / "docs" / "formulas.md"
 INTRODUCTION = """\
@@ -13,7 +13,7 @@ INTRODUCTION = """\
 # Formula reference
 
 Each formula returns a table with a header, which spills from the cell you type it in. Arguments in brackets may be
-left out. [How a table is read](reading-tables.md) says what `range` may hold, and [Methods](methods.md) what is
+left out. [Laying out a table](reading-tables.md) says what `range` may hold, and [Methods](methods.md) what is
 calculated.
 
 - A fault comes back as one cell that starts with `#TL:` and gives the cause and the cure.
@@ -21,8 +21,14 @@ calculated.
   Both `*` and `:` mean one interaction, never a crossing.
 - Rows come in order of term length, then factor order. Run numbers count the data rows from 1 as they stand.
 - A number that does not exist is an empty cell, and `Note` says why. `Note` also marks any estimated response.
-- The classical formulas analyse the data as recorded. Those that rest on [the conclusion](conclusion.md),
-  such as `TL_SUMMARY`, set a bad run aside and say so.
+- The classical formulas analyse the data as recorded. Those that rest on
+  [model averaging](methods.md#bayesian-model-averaging), such as `TL_SUMMARY`, set a bad run aside and say so.
+- The classical formulas take counts for ordinary numbers, and put an estimate in place of a result such as `<0.5`.
+  With more levels, those that need two use only the runs at every factor's lowest or highest setting.
+- In a split plot, `sigma` is that of runs within a whole plot. The checks for bad and missing runs, the residuals and
+  `TL_BAYES` compare runs only within their plots. `TL_EFFECTS`, `TL_YATES` and `TL_BOOTSTRAP` ignore the plots.
+- `range` needs no factor columns if it has treatment labels such as `(1)`, `a`, `b`, `ab`, or patterns such as `+-`, or
+  is 4, 8, 16, … responses in standard order. Without a header, the factors are A, B, C and the response is Y.
 - `response` may be a transformation of a column: `ln(Rate)`, `log10(Rate)`, `sqrt(Rate)`, `1/Rate` or `Rate^2`.
   `log` is base 10, as in Excel.
 - A later release may add arguments and columns on the right. It will not rename or move any.
@@ -54,9 +60,9 @@ _ALSO_NEEDED: dict[str, dict[str, Any]] = {
 
 
 def entry(formula: Formula) -> str:
-    """One formula's section. Its columns come from calling it on the example."""
+    """One formula's section. Its columns come from calling it on the published example."""
     names = [argument.written for argument in formula.arguments]
-    samples: dict[str, Any] = {"range": example().rows, "settings": [[1, 1, 1, 1]], "effect": 2, "sigma": 1}
+    samples: dict[str, Any] = {"range": published_example().rows, "settings": [[1, 1, 1, 1]], "effect": 2, "sigma": 1}
     samples["factors"] = 4
     needed = {argument.name: samples.get(argument.name) for argument in formula.arguments if not argument.optional}
     needed |= _ALSO_NEEDED.get(formula.name, {})

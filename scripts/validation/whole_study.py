@@ -18,7 +18,8 @@ DESCRIPTION = """\
 A simulated user runs a first design, and then makes whatever runs Next Runs asks for, until it asks for none. The
 textbook's procedure (Box and Wilson 1951), which `scripts/validation/box_wilson.py` describes, meets the same truths
 with other noise. It follows the path of steepest ascent, recentres, adds axial runs and makes three confirming runs. It
-has no procedure for a target or for several responses, so its figures leave those studies out.
+has no procedure for a target or for several responses, so its figures leave those studies out. It always knows the
+factors' limits, and its runs are never lost or shifted between sittings.
 
 | Column | Meaning |
 |---|---|
@@ -32,7 +33,8 @@ from the first design's centre, or from where the study ended.
 
 A landscape has 3 to 7 factors, of which two or three matter unless its name says four. The first design has 8 or 16
 runs, with or without three centre points, and the top is usually 1.5 to 5 half ranges away. Rising ridges and saddles
-have limits 6 half ranges out. With bad and lost runs, 2 % of runs are off by 8σ and as many have no result.
+have limits 6 half ranges out. With bad and lost runs, 2 % of runs are off by 8σ and as many have no result. If the first
+design loses more than one, the user makes the others again, and those runs count too.
 `scripts/validation/landscapes.py` defines them, and there are 30 studies of each.
 
 The constants were tuned on these landscapes, with other seeds, and on six processes that are not in the repository.
@@ -48,7 +50,7 @@ that is set beyond its limit stays at it. Each study moves its first design at r
 
 There are 15 studies of each process under each of four conditions. A process's own row is with its limits typed in the
 headings. The last rows pool all eight under each condition. With bad and lost runs, 3 % of runs are off by 8σ and as
-many have no result. A shift between sittings has a standard deviation of σ, and the textbook's runs are spared it.
+many have no result. A shift between sittings has a standard deviation of σ.
 
 <table processes>
 """
