@@ -33,8 +33,8 @@ from the first design's centre, or from where the study ended.
 
 A landscape has 3 to 7 factors, of which two or three matter unless its name says four. The first design has 8 or 16
 runs, with or without three centre points, and the top is usually 1.5 to 5 half ranges away. Rising ridges and saddles
-have limits 6 half ranges out. With bad and lost runs, 2 % of runs are off by 8σ and as many have no result. If the first
-design loses more than one, the user makes the others again, and those runs count too.
+have limits 6 half ranges out. With bad and lost runs, 2 % of runs are off by 8σ and as many have no result. If the
+first design loses more than one, the user makes the others again, and those runs count too.
 `scripts/validation/landscapes.py` defines them, and there are 30 studies of each.
 
 The constants were tuned on these landscapes, with other seeds, and on six processes that are not in the repository.
