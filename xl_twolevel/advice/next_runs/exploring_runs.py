@@ -57,13 +57,13 @@ class Exploration:
     def promise(self) -> float:
         """The gain to expect of a batch.
 
-        Noise would hide a small gain, so each counts only as far as a run could show it. An idle factor's doubtful
-        slope does not count, since the advice does not follow it.
+        Noise would hide a small gain, so each counts only as far as a run could show it. A doubtful factor's
+        slope does not count beyond its leeway, since the advice does not follow it.
         """
         (x, gains), merit = self._tried, self.merit
         mean, variance = gains.mean(axis=0), gains.var(axis=0)
-        of_idle = (merit.at(x) - merit.at(self.region.with_idle_at_start(x))) / merit.sd(self.region.centre)
-        shown = mean - of_idle.clip(0) + (gains - mean) * np.sqrt(variance / (variance + _BLUR))
+        doubtful = (merit.at(x) - merit.at(self.region.within_leeway(x))) / merit.sd(self.region.centre)
+        shown = mean - doubtful.clip(0) + (gains - mean) * np.sqrt(variance / (variance + _BLUR))
         chosen = _best_together(shown, np.ones((_PROMISING_RUNS, len(mean)), bool))
         return float(shown[:, chosen].max(axis=1).clip(0).mean())
 
@@ -133,8 +133,8 @@ class Exploration:
         return self._with_gains(np.vstack([centre, *(x[: round(share * len(x))] for x in groups)]), keep=1)
 
     def _reaches(self, reach: float) -> Floats:
-        """An idle factor varies about its start, so that it is never frozen."""
-        return np.where(np.isin(np.arange(len(self.region.centre)), self.region.idle), tuning.IDLE_REACH, reach)
+        """A factor that may do nothing still varies a little, so that it is never frozen."""
+        return np.where(np.isfinite(self.region.leeway), tuning.IDLE_REACH, reach)
 
     def _cloud(self, reach: float, size: int, random: np.random.Generator) -> Floats:
         """Settings about the best run."""

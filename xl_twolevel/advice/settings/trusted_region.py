@@ -65,13 +65,25 @@ class TrustedRegion:
         return found
 
     @cached_property
-    def centre(self) -> Floats:
-        """The best run, with the idle factors at their start."""
-        return self.with_idle_at_start(self.best_run)
+    def leeway(self) -> Floats:
+        """How far from its start each factor may be advised, in half ranges.
 
-    def with_idle_at_start(self, x: Floats) -> Floats:
-        """The same for any rows of settings."""
-        return np.where(np.isin(np.arange(len(self.start)), self.idle), self.start, x)
+        An idle one stays there. One that cannot be said to matter stays within its first levels.
+        """
+        named = {each.factor for surface in self.merit.surfaces for each in surface.influences}
+        leeway = np.full(len(self.start), np.inf)
+        leeway[list(set(self.explorable.continuous).difference(self.plan.restrictions.constrained, named))] = 1.0
+        leeway[self.idle] = 0.0
+        return leeway
+
+    @cached_property
+    def centre(self) -> Floats:
+        """The best run, within the leeway."""
+        return self.within_leeway(self.best_run)
+
+    def within_leeway(self, x: Floats) -> Floats:
+        """The nearest to any rows of settings that may be advised."""
+        return x.clip(self.start - self.leeway, self.start + self.leeway)
 
     @cached_property
     def space(self) -> Space:
@@ -81,7 +93,8 @@ class TrustedRegion:
             max(tuning.TRUSTED_REACH, _gap(self.plan, at, self.centre[at])) if at in whole.continuous else np.inf
             for at in range(len(self.centre))
         ]
-        near = replace(whole, low=whole.low.clip(self.centre - reach), high=whole.high.clip(max=self.centre + reach))
+        low, high = self.within_leeway(self.centre - reach), self.within_leeway(self.centre + reach)
+        near = replace(whole, low=whole.low.clip(low), high=whole.high.clip(max=high))
         return near.holding({factor: self.start[factor] for factor in self.idle})
 
     def forbids(self, x: Floats) -> np.ndarray:
