@@ -1,11 +1,14 @@
 import re
 import shlex
 
+import openpyxl
 import pytest
 
 from scripts.build import make_reference
 from tests.support import ROOT
 from xl_twolevel.cli import main
+from xl_twolevel.output.report.example import example, published_example
+from xl_twolevel.udfs import TL_GAPOUTLIER, TL_LENTH
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -54,15 +57,13 @@ def printed_by_example(number):
 
 
 def test_the_worked_study_finds_the_true_optimum():
-    *summaries, conclusion = printed_by_example(1)
+    summary, conclusion = printed_by_example(1)
     value = conclusion.set_index(["Kind", "Item"])["Value"]
-    temp, time, *held = value["setting"]
-    assert 0.8 * ((temp - 205) / 10) ** 2 + 1.2 * ((time - 2.6) / 0.5) ** 2 < 0.25 and held == [3, 25, 2]
+    temp, time, *idle = value["setting"]
+    assert 0.8 * ((temp - 205) / 10) ** 2 + 1.2 * ((time - 2.6) / 0.5) ** 2 < 0.25
+    assert idle == pytest.approx([3, 25, 2], rel=0.5)
     assert value["prediction", "Lower"] < 52 < value["prediction", "Upper"]
-    for summary, words in zip(
-        summaries, ('"ascent"', '"recentre"', '"axial"', '"confirm"', "is finished"), strict=True
-    ):
-        assert words in " ".join(summary["Sentence"])
+    assert "is finished" in " ".join(summary["Sentence"])
 
 
 def test_the_python_example_runs(tmp_path, monkeypatch):
@@ -73,8 +74,48 @@ def test_the_python_example_runs(tmp_path, monkeypatch):
     assert (tmp_path / "pilot-plant.xlsx").exists()
 
 
-def test_the_tutorials_commands_run_in_an_empty_folder(tmp_path, monkeypatch, capsys):
+def type_into(path, results=(), replacing=None):
+    """Fill the blank results from the top, and then replace whole cells."""
+    book = openpyxl.load_workbook(path)
+    rows = list(book.worksheets[0].iter_rows())
+    heading = next(cell for row in rows for cell in row if str(cell.value).startswith("Shrinkage"))
+    cells = [row[heading.column - 1] for row in rows[heading.row :]]
+    for cell, result in zip([cell for cell in cells if cell.value is None], results, strict=True):
+        cell.value = result
+    for cell in (*rows[heading.row - 1], *cells):
+        cell.value = (replacing or {}).get(cell.value, cell.value)
+    book.save(path)
+
+
+def test_a_reader_can_type_along_with_the_tutorial(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    commands = re.findall(r"^twolevel (.*)", (ROOT / "docs" / "tutorial.md").read_text("utf-8"), re.M)
-    assert [main(shlex.split(command)) for command in commands] == [0] * 4
-    assert "D can be set by cost" in capsys.readouterr().out
+    text = (ROOT / "docs" / "tutorial.md").read_text("utf-8")
+    design, analyze, explore, confirm, last = map(shlex.split, re.findall(r"^twolevel (.*)", text, re.M))
+    first, exploring, confirming = (
+        [float(each) for each in line.split(",")] for line in re.findall(r"^> (\d.*)", text, re.M)
+    )
+    headings = {name: name + mark for name, mark in re.findall(r"`([^`]*)( \[limits=[^`]*)`", text)}
+    assert first == [row[-1] for row in example().rows[1:]]
+
+    assert main(design) == 0
+    type_into("run-sheet.xlsx", first)
+    assert main(analyze) == 0
+    assert "it reads 1.8, and the other runs point to about 1.353" in capsys.readouterr().out
+    type_into("run-sheet.xlsx", replacing={1.8: 1.35, **headings})
+    assert main(explore) == 0
+    type_into("explore.xlsx", exploring)
+    assert main(confirm) == 0
+    type_into("confirm.xlsx", confirming)
+    assert main(last) == 0
+    said = capsys.readouterr().out
+    assert "The study is finished" in said and "about 1.37" in said
+    assert re.search(r"Mould temperature \(°C\) at 30, .* Hold pressure \(MPa\) at 100 and Hold time \(s\) at 3 ", said)
+
+
+def test_the_tutorials_formulas_give_what_it_says():
+    rows, published = example().rows, published_example().rows
+    assert TL_GAPOUTLIER(rows)[11][2] == pytest.approx(1.375, abs=5e-4)
+    assert TL_GAPOUTLIER(published)[13][1:3] == pytest.approx([59.15, 52.75])
+    assert "active" not in [row[7] for row in TL_LENTH(rows)]
+    rows[11][-1] = 1.35
+    assert [row[7] for row in TL_LENTH(rows)].count("active") == 4

@@ -7,18 +7,16 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-from scripts.build.moulding import FACTORS, moulding
 from xl_twolevel.output.planning.run_sheet import write_run_sheet
+from xl_twolevel.output.report.example import FACTORS, RESPONSE, example
 from xl_twolevel.output.report.report_workbook import write_report
-from xl_twolevel.reading.cells import Cells
 
 ROOT = Path(__file__).resolve().parents[2]
 PICTURES = {  # the workbook, and words on the page to show
-    "summary": ("one", "What to do"),
-    "predict": ("three", "What if"),
-    "effects": ("one", "Try another model"),
-    "before-and-after": ("one", "Pareto chart, before"),
-    "plots": ("one", "How the factors act"),
+    "summary": ("report", "The next step"),
+    "predict": ("report", "What if"),
+    "effects": ("report", "Half-normal"),
+    "outlier": ("report", "gap test"),
     "run-sheet": ("runs", "StdOrder"),
 }
 
@@ -31,10 +29,9 @@ def run(*words: str | Path) -> str:
 def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        write_report(Cells(moulding(16, 1), (0, 0), "Moulding!A1:F17"), folder / "one.xlsx")
-        write_report(Cells(moulding(32, 3), (0, 0)), folder / "three.xlsx")
-        factors = [[name, *levels] for name, levels in list(FACTORS.items())[:5]]
-        write_run_sheet(folder / "runs.xlsx", factors, 16, responses=["Shrinkage (%)"])
+        write_report(example(), folder / "report.xlsx")
+        factors = [[name, *levels] for name, levels in FACTORS.items()]
+        write_run_sheet(folder / "runs.xlsx", factors, 16, responses=[RESPONSE])
         profile = f"-env:UserInstallation={(folder / 'profile').as_uri()}"
         run("soffice", profile, "--headless", "--convert-to", "pdf", "--outdir", folder, *folder.glob("*.xlsx"))
         (ROOT / "docs" / "pictures").mkdir(exist_ok=True)

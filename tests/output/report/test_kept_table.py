@@ -4,7 +4,7 @@ import zipfile
 
 import pytest
 
-from scripts.build.moulding import moulding
+from tests.moulding import moulding
 from tests.support import workbook
 from xl_twolevel import TwoLevelError
 from xl_twolevel.advice.options import Options

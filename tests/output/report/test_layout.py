@@ -6,7 +6,7 @@ import numpy as np
 import openpyxl
 import pytest
 
-from scripts.build.moulding import moulding
+from tests.moulding import moulding
 from tests.output.report.test_refit import request
 from tests.support import full, sheet
 from xl_twolevel.advice.options import Options

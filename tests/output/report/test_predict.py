@@ -5,7 +5,7 @@ import openpyxl
 import pytest
 from scipy import stats
 
-from scripts.build.moulding import moulding
+from tests.moulding import moulding
 from tests import exploring
 from tests.output.report.predicting import KINDS, Predict
 from tests.support import case, full, paper, records, sheet

@@ -20,7 +20,7 @@ from .common_notes import (
     within_plots_note,
 )
 
-# Simulated on pure noise; docs/error-rates.md has the figures.
+# Simulated on pure noise; docs/validation/classical-tests.md has the figures.
 FALSE_ALARMS = {8: "four", 16: "six", 32: "eighteen"}
 _NO_GAP = "Not tested: all effects have one sign, so there is no gap. A bad run with every factor high does just this."
 

@@ -1,4 +1,4 @@
-"""A made-up study with real names, for the manual's pictures and the tests of the report's layout."""
+"""A made-up study with real names, of up to six factors and four responses."""
 
 from typing import Any
 
