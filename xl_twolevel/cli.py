@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NoReturn
 
 from .base.errors import TwoLevelError
+from .base.startup import prepare_short_process
 from .terminal import one_line, progress_bar, say, write
 from .version import __version__
 
@@ -163,6 +164,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run the command and return its exit status: 2 for bad input."""
     try:
         args = parser().parse_args(argv)
+        if argv is None and args.run in (_analyze, _augment, _demo):
+            prepare_short_process()
         return args.run(args) or 0
     except TwoLevelError as error:
         print(one_line(f"twolevel: {error}"), file=sys.stderr)

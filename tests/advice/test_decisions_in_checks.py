@@ -116,7 +116,7 @@ def test_alpha_sets_the_margins_without_replicates(alpha, fault):
     sizes = np.abs(random.normal(size=(20000, 15)))
     core = np.ma.masked_where(sizes >= 3.75 * np.median(sizes, axis=1, keepdims=True), sizes)
     ratio = np.quantile(sizes / (1.5 * np.ma.median(core, axis=1).data[:, None]), 1 - alpha)
-    allowance = (15 / 14) ** (0.3 + 13 / 15) if fault else 1  # for one corrected value, as docs/methods.md states it
+    allowance = (15 / 14) ** (0.3 + 13 / 15) if fault else 1  # for one corrected value
     rows = sheet(full(4), 50 + 4 * full(4)[:, 0] + random.normal(size=16) + fault * np.eye(16)[3])
     report = analyze(rows, "--model", "A", "--alpha", alpha)
     effects = np.abs([row["Effect"] for row in report["verdicts"]])

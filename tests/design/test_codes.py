@@ -26,7 +26,7 @@ BEST_KNOWN = {
     32768: {6: 64, 7: 37, 8: 32, 9: 20, 10: 18, 11: 17},
     65536: {8: 32, 9: 23, 10: 21, 12: 18},
 }
-# One lower than the best known, as docs/planning.md says.
+# One lower than the best known, as design/catalogue.py says.
 NOT_REACHED = {8192: range(76, 82), 16384: range(77, 83), 32768: range(36, 38)}
 COMMITTED = json.loads(CATALOGUE.read_text())
 

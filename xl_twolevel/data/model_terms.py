@@ -247,4 +247,5 @@ class Bend:
 
 def expected_columns(parts: Sequence[HasColumn], x: Coded) -> Floats:
     """Each column at these settings, averaged over the levels of any factor that is NaN."""
-    return np.nan_to_num(columns(parts, x), copy=False)
+    found = columns(parts, np.asfortranarray(x))  # each factor's settings are then read in one sweep
+    return np.nan_to_num(found, copy=False)

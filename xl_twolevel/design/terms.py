@@ -67,7 +67,10 @@ class Term(tuple[int, ...]):
 
     def column(self, x: Ints | Floats) -> Floats:
         """The term's contrast: the product of its factors' coded columns."""
-        return np.prod(x[:, list(self)], axis=1, dtype=float)
+        product = np.ones(len(x))
+        for factor in self:
+            product *= x[:, factor]
+        return product
 
     def label(self, names: Sequence[str]) -> str:
         """The term as a user sees it, such as `AC` or `Feed*Temp`."""

@@ -53,6 +53,8 @@ class Draws:
         return self._by_scale(np.broadcast_to(response, (len(self.scale_places), response.shape[1])), Scale.z_at)
 
     def _by_scale(self, values: Floats, convert: Callable[[Scale, Floats], Floats]) -> Floats:
+        if len(self._scales_in_use) == 1:
+            return convert(self._scales_in_use[0][0], values)
         converted = np.empty(values.shape)
         for scale, own in self._scales_in_use:
             converted[own] = convert(scale, values[own])

@@ -31,7 +31,9 @@ class SweetSpot:
 
     def column(self, x: Coded) -> Floats:
         """Between the levels it is a straight line in each factor."""
-        return np.prod((1 + np.nan_to_num(x[:, list(self.factors)]) * np.array(self.levels, dtype=float)) / 2, axis=1)
+        shares = 0.5 + x.T[list(self.factors)] * np.array(self.levels)[:, None] / 2
+        shares[np.isnan(shares)] = 0.5
+        return np.asarray(shares.prod(axis=0))
 
     @property
     def polynomial(self) -> dict[Term, float]:

@@ -1,4 +1,4 @@
-"""TL_OUTLIER's p-value without replicates, against the method as docs/methods.md states it."""
+"""TL_OUTLIER's p-value without replicates, against the method as single_outlier.py states it."""
 
 import numpy as np
 import pytest

@@ -33,10 +33,9 @@ def capability(conclusion: Findings, limits: Limits, x: Floats) -> Capability:
     mean = production.recording.bounded(mean)
     if plan.is_share or not production.effective(limits):
         return Capability(conclusion, limits, mean, sd, np.nan, np.nan, np.nan)
-    cpk, ppm = float(_cpk(production, limits, x)[0]), MILLION * float(production.risk(x, limits)[0, 0])
-    plausible = np.nan_to_num(_cpk(conclusion.plausible_production, limits, x))
-    least = float(np.quantile(plausible, conclusion.alpha))
-    return Capability(conclusion, limits, mean, sd, cpk, ppm, min(least, cpk))
+    ends = [(side, limits[side > 0]) for side in production.effective(limits)]
+    cpk, least = (float(each[0]) for each in cpk_and_least(conclusion, np.array(ends, dtype=float)[:, :, None], x))
+    return Capability(conclusion, limits, mean, sd, cpk, MILLION * float(production.risk(x, limits)[0, 0]), least)
 
 
 def capability_over_noise(conclusion: Findings, limits: Limits, x: Floats) -> Capability:
@@ -44,10 +43,16 @@ def capability_over_noise(conclusion: Findings, limits: Limits, x: Floats) -> Ca
     return capability(conclusion, limits, with_open_noise(conclusion.recorded, x))
 
 
-def _cpk(production: Production, limits: Limits, x: Floats) -> Floats:
-    """For each draw."""
-    mean, sd = (each[:, 0] for each in production.mean_and_sd(x))
-    ends = np.array(limits, dtype=float)
-    room = np.min([side * (ends[int(side > 0)] - mean) for side in production.effective(limits)], axis=0)
+def cpk_and_least(conclusion: Findings, ends: Floats, x: Floats) -> tuple[Floats, Floats]:
+    """Cpk and its lower limit at each row of `x`. `ends` has for each limit its sides, -1 or 1, and its values."""
+    cpk = _cpk(conclusion.production, ends, x)[0]
+    plausible = np.nan_to_num(_cpk(conclusion.plausible_production, ends, x))
+    return cpk, np.minimum(np.quantile(plausible, conclusion.alpha, axis=0), cpk)
+
+
+def _cpk(production: Production, ends: Floats, x: Floats) -> Floats:
+    """Draws by points."""
+    mean, sd = production.mean_and_sd(x)
+    room = np.min([side * (end - mean) for side, end in ends], axis=0)
     with np.errstate(invalid="ignore", divide="ignore"):
         return np.asarray(room / (3 * sd))

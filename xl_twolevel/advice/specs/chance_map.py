@@ -25,7 +25,7 @@ class ChanceMap(NamedTuple):
 
 def chance_map(window: Window) -> ChanceMap | None:
     """None unless two factors are quantities that can be set, and one of them matters."""
-    from scipy import ndimage, special
+    from scipy import special
 
     specs, grids = window.specs, window.boxes.grids
     quantities = [at for at, each in enumerate(window.factors) if each.span and not each.noise and len(grids[at]) > 1]
@@ -49,10 +49,10 @@ def chance_map(window: Window) -> ChanceMap | None:
     coarse = across[::_COARSER], up[::_COARSER]
     worst = np.min([specs.chances(placed(own, *coarse), _DRAWS) for own in np.unique(others, axis=0)], axis=0)
     quantiles = special.ndtri(worst.clip(1e-300, 1 - 1e-15)).reshape(len(coarse[1]), -1)
-    middles = np.meshgrid((np.arange(_UP) + 0.5) / _COARSER, (np.arange(_ACROSS) + 0.5) / _COARSER, indexing="ij")
-    chances = special.ndtr(ndimage.map_coordinates(quantiles, middles, order=1))
-
     cells = (across[1:] + across[:-1]) / 2, (up[1:] + up[:-1]) / 2
+    along_rows = np.array([np.interp(cells[0], coarse[0], row) for row in quantiles])
+    chances = special.ndtr(np.array([np.interp(cells[1], coarse[1], column) for column in along_rows.T]).T)
+
     ends = [np.resize([window.coded(at)[end] for at in range(len(grids))], len(specs.space.low)) for end in (0, -1)]
     is_ruled_out = specs.space.radius(placed(0 * ends[0], *cells)) > 1
     is_ruled_out |= np.any([specs.space.restrictions.forbids(placed(own, *cells)) for own in ends], axis=0)

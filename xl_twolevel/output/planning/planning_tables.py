@@ -28,7 +28,7 @@ def design_table(
     model: Any = None,
     keep: Any = None,
 ) -> Table:
-    """StdOrder, RunOrder, Block and the factors, in run order. docs/planning.md describes the arguments."""
+    """StdOrder, RunOrder, Block and the factors, in run order. TL_DESIGN describes the arguments."""
     listed = with_marks(factor_list(factors), hard, noise)
     wanted = request_of(listed, runs, generators, blocks, replicates, center, seed, plots, forbid, model, keep)
     schedule = Schedule.requested(wanted)

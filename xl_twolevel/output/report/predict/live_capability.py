@@ -9,7 +9,9 @@ from operator import add
 import numpy as np
 
 from ....advice.findings.findings import Findings
-from ....advice.specs.capability import MILLION, capability_over_noise
+from ....advice.specs.capability import MILLION, cpk_and_least
+from ....base.arrays import Floats
+from ....data.space import with_open_noise
 from ....model.production import LARGEST_LOG_SD, NODE_WEIGHTS, NODES
 from ...workbook.expressions import Expression, Operand, call, clamped, constant, operation
 from .equation import Equation, back, forward
@@ -82,7 +84,7 @@ class LiveCapability:
     def least_cpk(self, cpk: Expression) -> Expression:
         """Roughly TL_CAPABILITY's: Bissell's form, with its two variances matched to the posterior's at the probes."""
         work, conclusion = self._equation.work, self._equation.conclusion
-        known = np.array([_doubts(conclusion, x) for x in self._probes.x]).T
+        known = _doubts(conclusion, self._probes.x)
         of_mean, of_sd = (
             call("SUMPRODUCT", work.row("Cpk's doubt at the probes", own), self._probes.weights)
             / call("SUM", self._probes.weights)
@@ -133,13 +135,13 @@ class LiveCapability:
         return back(self._transform, value * self._sign)
 
 
-def _doubts(conclusion: Findings, x: np.ndarray) -> tuple[float, float]:
-    """`a` and `b` such that the lower limit is about Cpk less the root of a + b Cpk², by limits at 0 and 4 sd."""
-    found = capability_over_noise(conclusion, (None, None), x)
-    side = -1 if found.mean - conclusion.recording.least > conclusion.recording.most - found.mean else 1
+def _doubts(conclusion: Findings, probes: Floats) -> Floats:
+    """Rows `a` and `b` such that the lower limit is about Cpk less the root of a + b Cpk², by limits at 0 and 4 sd."""
+    recording, x = conclusion.recording, np.array([with_open_noise(conclusion.recorded, each) for each in probes])
+    mean, sd = (each[0] for each in conclusion.production.mean_and_sd(x))
+    mean = mean.clip(recording.least, recording.most)
+    side = np.where(mean - recording.least > recording.most - mean, -1, 1)
     near, far = (
-        capability_over_noise(conclusion, (end, None) if side < 0 else (None, end), x)
-        for end in (found.mean, found.mean + side * 4 * found.sd)
+        np.subtract(*cpk_and_least(conclusion, np.array([(side, end)]), x)) ** 2 for end in (mean, mean + side * 4 * sd)
     )
-    of_mean = (near.cpk - near.least_cpk) ** 2
-    return of_mean, max((far.cpk - far.least_cpk) ** 2 - of_mean, 0) / (4 / 3) ** 2
+    return np.array([near, (far - near).clip(0) / (4 / 3) ** 2])
