@@ -113,5 +113,5 @@ def test_the_module_is_the_command_even_on_an_ascii_terminal():
     for words in (["demo"], ["analyze", "daten.csv"]):
         done = subprocess.run([sys.executable, "-m", "xl_twolevel", *words], capture_output=True, env=environment)
         assert (done.returncode, done.stderr) == (0, b"")
-        assert b"59.15" in done.stdout
+        assert b"it reads 1.8" in done.stdout
     assert sorted(os.listdir()) == ["daten-report.xlsx", "daten.csv", "demo-report.xlsx"]

@@ -61,7 +61,7 @@ def test_the_worked_study_finds_the_true_optimum():
     value = conclusion.set_index(["Kind", "Item"])["Value"]
     temp, time, *idle = value["setting"]
     assert 0.8 * ((temp - 205) / 10) ** 2 + 1.2 * ((time - 2.6) / 0.5) ** 2 < 0.25
-    assert idle == pytest.approx([3, 25, 2], rel=0.5)
+    assert all(low <= each <= high for each, low, high in zip(idle, (2, 20, 1), (4, 30, 3), strict=True))
     assert value["prediction", "Lower"] < 52 < value["prediction", "Upper"]
     assert "is finished" in " ".join(summary["Sentence"])
 

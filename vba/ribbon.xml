@@ -22,7 +22,7 @@
             screentip="Refit" supertip="Change the shaded cells of a report, then press this on that sheet for a new one: terms on Effects, roles on Runs, or the goals of several responses on Summary."/>
           <button id="TwoLevelNextRuns" tag="nextruns" label="Next Runs" size="large" imageMso="TableRowsInsertBelowExcel" onAction="TwoLevelPress"
             screentip="Next Runs" supertip="Add a sheet with your runs and, as a new block, the runs that the Summary recommends or the kind that you name."/>
-          <button id="TwoLevelAllSheets" tag="allsheets" label="All Sheets" size="large" imageMso="WindowUnhide" onAction="TwoLevelPress"
+          <button id="TwoLevelAllSheets" tag="allsheets" label="All Sheets" size="large" imageMso="DataTable" onAction="TwoLevelPress"
             screentip="All Sheets" supertip="Show a report's further sheets, such as the classical tests and the model. Press again to hide them."/>
           <menu id="TwoLevelAnalyses" label="Analyses" size="large" imageMso="FunctionWizard"
             screentip="One analysis" supertip="Run any TwoLevel formula on the selection and add its result as values on a new sheet. Works on a Mac too.">

@@ -1,4 +1,4 @@
-"""Noisy processes from simple physics, in their own units and with hard limits. Nothing was tuned on them."""
+"""Noisy processes from simple physics, in their own units and with hard limits. The constants were tuned on them."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -202,9 +202,9 @@ PROCESSES = {
 CONDITIONS = ("limits typed", "no limits typed", "bad and lost runs", "a shift between sittings")
 
 
-def process_landscape(name: str, condition: str, random: np.random.Generator) -> Landscape:
+def process_landscape(process: Process, condition: str, random: np.random.Generator) -> Landscape:
     """Its first design is moved at random by up to half a half range."""
-    process, dials = PROCESSES[name], []
+    dials = []
     for dial in process.dials:
         move = random.choice([-0.25, 0, 0.25]) * (dial.high - dial.low)
         dials.append(dial._replace(low=round(dial.low + move, 6), high=round(dial.high + move, 6)))

@@ -10,6 +10,7 @@ from scripts.validation.processes import CONDITIONS, PROCESSES, process_landscap
 from scripts.validation.run import Run
 from scripts.validation.simulated_user import Outcome, run_study
 from scripts.validation.tables import Table, per_cent
+from scripts.validation.unseen_processes import UNSEEN
 from xl_twolevel.base.runtime import one_blas_thread
 
 DESCRIPTION = """\
@@ -37,24 +38,26 @@ have limits 6 half ranges out. With bad and lost runs, 2 % of runs are off by 8�
 first design loses more than one, the user makes the others again, and those runs count too.
 `scripts/validation/landscapes.py` defines them, and there are 30 studies of each.
 
-The constants were tuned on these landscapes, with other seeds, and on six processes that are not in the repository.
+The constants were tuned on these landscapes, with other seeds, and on processes, six of which are not in the repository.
 
 <table whole>
 """
 PROCESS_DESCRIPTION = """\
 ## Physical processes
 
-The eight processes in `scripts/validation/processes.py` come from simple physics, and have their own units, noise and
-hard limits. They were only checked, and never tuned on. The top is the best of the whole allowed range, and a factor
+These processes come from simple physics, and have their own units, noise and hard limits. The constants were tuned on
+the eight in `scripts/validation/processes.py`, and never on the six in `unseen_processes.py`. The top is the best of the whole allowed range, and a factor
 that is set beyond its limit stays at it. Each study moves its first design at random by up to half a half range.
 
-There are 15 studies of each process under each of four conditions. A process's own row is with its limits typed in the
-headings. The last rows pool all eight under each condition. With bad and lost runs, 3 % of runs are off by 8σ and as
+There are 15 studies of each process under each condition. A process's own row is with its limits typed in the headings.
+The last rows pool the unseen six. Without limits a factor stays within five half ranges, which may not reach the top.
+With bad and lost runs, 3 % of runs are off by 8σ and as
 many have no result. A shift between sittings has a standard deviation of σ.
 
 <table processes>
 """
 
+_EVERY_PROCESS = PROCESSES | UNSEEN
 NEAR = 2.0  # standard deviations
 _COLUMNS = ["Within 2σ", "Shortfall", "Runs", "Range holds", "Textbook: within 2σ", "Shortfall", "Runs"]
 
@@ -86,8 +89,8 @@ def one_study(family: str, seed: int, number: int) -> Result:
 
 def one_process(case: tuple[str, str], seed: int, number: int) -> Result:
     """`case` is a process and a condition."""
-    random = np.random.default_rng([seed, list(PROCESSES).index(case[0]), number])
-    return _judged(process_landscape(*case, random), random)
+    random = np.random.default_rng([seed, list(_EVERY_PROCESS).index(case[0]), number])
+    return _judged(process_landscape(_EVERY_PROCESS[case[0]], case[1], random), random)
 
 
 def _figures(shortfalls: np.ndarray, runs: np.ndarray) -> list[str]:
@@ -111,8 +114,12 @@ def tables(run: Run) -> list[Table]:
 
 
 def process_tables(run: Run) -> list[Table]:
-    """Each process with its limits typed; and then all of them together, under each condition."""
-    found = run.repeat(one_process, [(name, condition) for condition in CONDITIONS for name in PROCESSES])
-    rows = [_row(name, found[name, CONDITIONS[0]]) for name in PROCESSES]
-    rows += [_row(f"all, with {own}", [each for name in PROCESSES for each in found[name, own]]) for own in CONDITIONS]
+    """Each process with its limits typed; and then the unseen ones together, under each condition."""
+    usual = CONDITIONS[0]
+    cases = [(name, usual) for name in PROCESSES] + [(name, own) for own in CONDITIONS for name in UNSEEN]
+    found = run.repeat(one_process, cases)
+    rows = [_row(name, found[name, usual]) for name in PROCESSES]
+    rows.append(_row("the eight that were tuned on", [each for name in PROCESSES for each in found[name, usual]]))
+    rows += [_row(name, found[name, usual]) for name in UNSEEN]
+    rows += [_row(f"unseen, with {own}", [each for name in UNSEEN for each in found[name, own]]) for own in CONDITIONS]
     return [Table(["Process", *_COLUMNS], rows, "processes")]

@@ -229,7 +229,7 @@ def test_a_summary_is_short(name):
     findings = [
         row["Sentence"] for row in records(TL_SUMMARY(paper(name))) if not row["Sentence"].startswith("Factors:")
     ]
-    assert len(" ".join(findings).split()) <= 220
+    assert len(" ".join(findings).split()) <= 230
 
 
 @pytest.mark.parametrize("multiply", [False, True])

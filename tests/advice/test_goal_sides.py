@@ -19,7 +19,7 @@ def test_confirming_runs_fail_only_on_the_worse_side(tmp_path, goal, better, is_
     x = full(4)
     y = 50 + 6 * x[:, 0] + 4 * x[:, 1] + np.random.default_rng(0).normal(0, 0.5, 16)
     labels = {"Resin": np.where(x[:, 0] > 0, "new", "old"), "Tool": np.where(x[:, 1] > 0, "on", "off")}
-    limited = ["A [limits=-1..1]", "B [limits=-1..1]"]
+    limited = ["A [hold=-1]", "B [hold=-1]"]
     rows, added = extended(table(x[:, 2:], labels | {f"Peel [goal={goal}]": y.round(2)}, limited), tmp_path)
     for run, row in enumerate(added):
         row[rows[0].index(f"Peel [goal={goal}]")] = 50 + better * (10 + (8 if is_better else -8)) + run / 10

@@ -94,7 +94,7 @@ def test_a_path_leaves_the_noise_half_way():
 def test_the_plots_sheet_draws_what_makes_it_robust(tmp_path):
     write_report(Cells(bonds(resin=-10)), tmp_path / "report.xlsx")
     columns = [
-        [cell for cell in each if cell is not None]
+        [cell for cell in each if cell not in (None, "TwoLevel further detail")]
         for each in workbook(tmp_path / "report.xlsx")["Plots"].iter_cols(values_only=True)
     ]
     lines = {each[0]: each[1:3] for each in columns if each}

@@ -36,6 +36,7 @@ BUTTONS = {
     "nextruns": {"typed": ["", "", ""]},
     "analyze": {},
     "refit": {"after": "analyze", "on_sheet": "Effects"},
+    "allsheets": {"after": "analyze"},
     "values": {"saves": "copy.xlsx"},
     "example": {},
     "help": {},

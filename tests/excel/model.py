@@ -6,7 +6,9 @@ The members that the model lacks are supplied here, and each is first looked up 
 import datetime
 import functools
 import inspect
+import zipfile
 from types import SimpleNamespace
+from xml.etree import ElementTree
 
 from pyopenvba.apps.excel import ExcelApplication, _engine_book, _model, _special_cells
 from pyopenvba.apps.excel._io import save_workbook
@@ -169,10 +171,19 @@ class Excel:
             app.status_bar = text
             self.statuses.append(text)
 
+        def opened(books, name):
+            """The model does not read which sheets are hidden."""
+            book = _model.Workbooks.Open(books, str(local(name)))
+            with zipfile.ZipFile(local(name)) as package:
+                listed = ElementTree.fromstring(package.read("xl/workbook.xml")).findall(".//{*}sheet")
+            for sheet, element in zip(book.sheets_, listed, strict=True):
+                sheet.visible = 0 if element.get("state") else -1
+            return book
+
         def add(books, Template):
             if Template is MISSING:
                 return _model.Workbooks.Add(books)
-            book = _model.Workbooks.Open(books, str(local(Template)))
+            book = opened(books, Template)
             book.name, book.path = local(Template).stem + "1", ""
             return book
 
@@ -203,7 +214,7 @@ class Excel:
         replace("Application", "EnableCancelKey", lambda _: EMPTY, lambda _, value: None)
         replace("Application", "AutomationSecurity", lambda _: self.security, lambda _, v: setattr(self, "security", v))
         replace("Workbooks", "Add", add)
-        replace("Workbooks", "Open", lambda books, Filename, UpdateLinks, AddToMru: books.Open(str(local(Filename))))
+        replace("Workbooks", "Open", lambda books, Filename, UpdateLinks, AddToMru: opened(books, Filename))
         replace("Workbook", "Excel8CompatibilityMode", lambda book: book.name.endswith(".xls"))
         replace("Workbook", "FileFormat", lambda book: to_vba(self.file_formats.get(book.name, 51)))
         replace("Workbook", "AutoSaveOn", autosave_on)

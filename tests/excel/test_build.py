@@ -85,7 +85,7 @@ def test_every_control_leads_somewhere():
     assert "Public Sub TwoLevelPress(control As IRibbonControl)" in modules()["TwoLevelRibbon"]
     actions = {button.get("tag").partition(":")[0] for button in buttons}
     assert actions == set(re.findall(r'"(\w+)"', " ".join(re.findall(r'Case ".*', modules()["TwoLevelRibbon"]))))
-    assert actions - set(macros._ACTIONS) == {"values", "selftest"}
+    assert actions - set(macros._ACTIONS) == {"values", "selftest", "allsheets"}
     items = {f"formula:{f.name}" for f in formulas()} | {f"template:{t.name}" for t in templates()}
     assert items == {button.get("tag") for button in buttons if ":" in button.get("tag")}
 

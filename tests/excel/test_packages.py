@@ -148,7 +148,8 @@ def test_each_sheet_that_a_button_adds_is_sound_and_stands_alone(tmp_path, actio
     words = [[[word]] for word in (__version__, action, str(path), "Sheet1!A1", "TwoLevel@R1C1")]
     assert respond(*words, rows, *([[answer]] for answer in answers)) == "+"
     parts, sheets = check_workbook(path)
-    assert all(sheet.get("state") is None for sheet in parts["xl/workbook.xml"].findall(".//{*}sheet"))
+    first, *others = (sheet.get("state") for sheet in parts["xl/workbook.xml"].findall(".//{*}sheet"))
+    assert first is None and set(others) <= ({None, "hidden"} if action == "analyze" else {None})
     for number, name in enumerate(sheets, start=1):
         own = [parts[f"xl/worksheets/sheet{number}.xml"]]
         for drawing in parts.get(f"xl/worksheets/_rels/sheet{number}.xml.rels", []):

@@ -47,7 +47,7 @@ def test_analyze_adds_a_report_and_changes_nothing_else(computer, request):
     before = excel.state()
     assert excel.press("analyze") == ""
     assert excel.state() == before
-    assert excel.sheet_names()[:4] == ["Effects", "Summary", "Predict", "Effects (2)"]
+    assert excel.sheet_names()[:5] == ["Effects", "Summary", "Predict", "Runs", "Effects (2)"]
     assert excel.rows("Effects") == BOX_MEYER
     assert excel.value("ActiveSheet.Name") == "Summary"
     # Lawson (2008), example 1: run 13 is corrected to 52.75.
@@ -189,18 +189,34 @@ def test_no_button_adds_a_sheet_to_a_csv_file(excel, tag, typed):
 def test_a_file_that_keeps_every_sheet_takes_more(excel, ending, file_format):
     book = excel.new_book()
     excel.as_if_opened(book, f"runs.{ending}", file_format)
-    assert (excel.press("example"), len(book.sheets_)) == ("", 2)
+    assert (excel.press("example"), len(book.sheets_)) == ("", 3)
 
 
 def test_an_unsaved_workbook_takes_sheets_whatever_the_default_format(excel):
     book = excel.new_book()
     excel.file_formats[book.name] = 6
-    assert (excel.press("example"), len(book.sheets_)) == ("", 2)
+    assert (excel.press("example"), len(book.sheets_)) == ("", 3)
 
 
 def test_example_needs_no_workbook_and_is_ready_to_analyse(excel):
     assert (excel.press("example"), excel.press("analyze")) == ("", "")
-    assert excel.sheet_names()[:2] == ["Example", "Summary"]
+    assert excel.sheet_names()[:3] == ["Example", "Published example", "Summary"]
+    assert "Run 11" in text_of(excel.rows("Summary"))
+
+
+def test_all_sheets_shows_and_hides_a_reports_further_detail_and_no_sheet_of_the_users(excel):
+    def shown():
+        return [name for name in excel.sheet_names() if excel.value(f'Sheets("{name}").Visible = xlSheetVisible')]
+
+    excel.new_book(paper("filtration"))
+    assert "no report" in excel.press("allsheets")
+    excel.do('Sheets(1).Name = "Mine": Sheets.Add(After:=Sheets(1)).Name = "Tests"')
+    excel.do('Sheets("Tests").Visible = xlSheetHidden: Sheets("Mine").Activate')
+    excel.press("analyze")
+    usual = ["Mine", "Summary", "Predict", "Runs", "Effects"]
+    assert shown() == usual
+    assert excel.press("allsheets") == "" and set(excel.sheet_names()) - set(shown()) == {"Tests"}
+    assert excel.press("allsheets") == "" and shown() == usual
 
 
 def test_refit_reads_the_effects_sheet(excel):
@@ -212,12 +228,12 @@ def test_refit_reads_the_effects_sheet(excel):
     assert excel.value("ActiveSheet.Name") == "Summary (2)"
 
 
-@pytest.mark.parametrize("pressed", ["Effects", "Design"])
-def test_refit_obeys_the_roles_on_the_design_sheet(excel, pressed):
+@pytest.mark.parametrize("pressed", ["Effects", "Runs"])
+def test_refit_obeys_the_roles_on_the_runs_sheet(excel, pressed):
     excel.new_book(paper("filtration"))
     excel.press("analyze")
-    row = next(at for at, row in enumerate(excel.rows("Design"), 1) if row[0] == "B")
-    excel.do(f'Sheets("Design").Cells({row}, 3).Value = "ignored"\nSheets("{pressed}").Activate')
+    row = next(at for at, row in enumerate(excel.rows("Runs"), 1) if row[0] == "Role")
+    excel.do(f'Sheets("Runs").Cells({row}, 3).Value = "ignored"\nSheets("{pressed}").Activate')
     assert excel.press("refit") == ""
     assert "2^3 full factorial, 2 replicates" in text_of(excel.rows("Design (2)"))
 
@@ -399,4 +415,4 @@ def test_example_survives_excel_closing_its_blank_first_workbook(excel):
 
     excel.replace("Workbooks", "Open", open_in_its_place)
     assert excel.press("example") == ""
-    assert (excel.state()["books"], excel.sheet_names()) == (["TwoLevel result1"], ["Example"])
+    assert (excel.state()["books"], excel.sheet_names()) == (["TwoLevel result1"], ["Example", "Published example"])

@@ -223,9 +223,11 @@ EXPLORING_RUNS = 5  # in a batch
 FURTHEST_STEP, NEAREST_STEP = 4.0, 1.0
 EXPLORING_REACH, IDLE_REACH = 2.5, 1.5  # of any one factor from the best run; and of an idle one from where it began
 CLIMBING_REACH = 3.0  # the same, for the candidates that follow the surface uphill
+LATER_STRIDE = 1.7  # those steps and reaches are so much longer once the first batch has felt its way
 LIKELY_HARM, MUCH_WORSE = 0.2, 3.0  # no run has this chance of being so many sigmas worse than the start
 TRUSTED_REACH = 0.7  # how far the advised settings may lie from the best run, in half ranges
 SURE_GAIN = 0.9  # a factor leaves its start only for a gain of so many standard errors
+WORTH_STRAYING = 0.1  # sigmas more, for one that is not known to matter to pass its first levels
 
 # The Gaussian process of a whole study (scripts/validation/whole_study.py).
 # Each prior is a median, and the standard deviation of the logarithm.

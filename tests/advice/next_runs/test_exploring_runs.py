@@ -23,7 +23,7 @@ def test_every_kind_of_study_ends_near_its_best_with_one_set_of_figures(kind, tm
     assert is_good(last) and plan.is_explored and advice.step.ending
     assert plan.restrictions.allows(plan.x[plan.block_numbers > 0]).all() and np.abs(plan.x).max() <= 5
     write_study(result, tmp_path / "report.xlsx")
-    assert not re.search(r"\b(nan|inf|None)\b", json.dumps(report_data(result)))
+    assert not re.search(r"\b(nan|inf|None)\b(?! of)", json.dumps(report_data(result)))
     names = [factor.name for factor in plan.factors if not factor.noise]
     on_sheet = {row[0]: row[1:] for row in workbook(tmp_path / "report.xlsx", data_only=True)["Predict"].values}
     for conclusion, expected in advice.expected.items():

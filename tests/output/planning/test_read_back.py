@@ -119,7 +119,7 @@ def test_numbers_that_read_two_ways_are_settled_once(tmp_path, name, loads):
     header, *rows = load(tmp_path / "next.xlsx").rows
     assert [row[header.index("Load")] for row in rows[:3]] == loads
     write_report(cells, tmp_path / "report.xlsx")
-    stored = refit_request(load(tmp_path / "report.xlsx", sheet="Design"))
+    stored = refit_request(load(tmp_path / "report.xlsx", sheet="Runs"))
     assert read_as_chosen(*stored).select().y[:3].tolist() == loads
 
 
@@ -156,7 +156,7 @@ def test_a_sheet_needs_none_of_the_options_that_it_was_made_with(tmp_path, optio
 
 def test_a_report_refits_with_its_list_of_factors(tmp_path):
     write_report(Cells(small_table(), (0, 0)), tmp_path / "report.xlsx", Options(factors=("Oven, Stock",)))
-    for sheet in ("Design", "Effects"):
+    for sheet in ("Runs", "Effects"):
         assert read_as_chosen(*refit_request(load(tmp_path / "report.xlsx", sheet=sheet))).plan.names == [
             "Oven",
             "Stock",

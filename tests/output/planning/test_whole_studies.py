@@ -1,6 +1,7 @@
 """Studies that go from the first design to their end by Next Runs alone. The truths are known, with noise of sd 1."""
 
 import json
+import re
 
 import numpy as np
 import openpyxl
@@ -203,7 +204,7 @@ def test_a_path_may_be_cut_short_once_it_gets_worse(tmp_path):
 def test_even_a_study_with_no_top_ends(tmp_path):
     lab = Lab(tmp_path, {"Yield": lambda x: 50 + 4 * x[0] + 3 * x[1]})
     assert lab.finish()[-1] == "confirm" and lab.x[-1, :2].tolist() == [5, 5] and np.abs(lab.x).max() == 5
-    assert "Temp and Time go no further for want of limits" in summary(lab.rows)
+    assert re.search(r"Temp.* Time.* go no further for want of limits", summary(lab.rows))
 
 
 @pytest.mark.parametrize("goal", ["max", "min"])

@@ -45,7 +45,7 @@ def said(*arguments):
 
 def test_the_opening_table_has_the_true_effects(tmp_path):
     rows = [[cell for cell in row[:9] if cell is not None] for row in used(report(tmp_path)["Summary"])]
-    top = rows.index(["Factor", "Levels", "Yield", "Cost", "Haze"])
+    top = rows.index(["Factor", "Tested", "Effect on Yield", "Effect on Cost", "Effect on Haze"])
     assert rows[top + 1 : top + 6] == [
         ["Temp", "160 to 180", "+16", "+12", "-8"],
         ["Time", "20 to 40", "+10", "-4", "+14"],
@@ -71,7 +71,7 @@ def test_refit_obeys_the_shaded_goals_and_redoes_every_response(tmp_path):
     for name, *_ in GOALS:
         assert float(shown[name][3]) == pytest.approx(formula[name], abs=0.5)
     assert len(book["Summary"]._charts) == 1
-    for name in ("Summary", "Design"):
+    for name in ("Summary", "Runs"):
         assert refit_request(Cells(used(book[name]), (0, 0))) == (cells, options)
     assert refit_request(Cells(used(book["Effects Cost"]), (0, 0)))[1].goals == options.goals
 
@@ -102,8 +102,8 @@ def test_copies_of_one_response_need_no_compromise(names, advised):
 
 
 def test_a_single_response_says_when_it_took_more_to_be_better(tmp_path):
-    assert "more to be better" in said(paper("filtration"))
-    assert "more to be better" not in said(paper("filtration"), "max")
+    assert "more was taken to be better" in said(paper("filtration"))
+    assert "more was taken to be better" not in said(paper("filtration"), "max")
     for asked in (False, True):
         sheet = report(tmp_path, Cells(paper("filtration")), Options(max_asked=asked))["Effects"]
         assert refit_request(Cells(used(sheet), (0, 0)))[1].has_goal == asked

@@ -1,6 +1,7 @@
 """A report keeps no more of the user's cells than Refit needs."""
 
 import zipfile
+from itertools import pairwise
 
 import pytest
 
@@ -40,7 +41,7 @@ def test_nothing_ignored_is_in_the_file_and_refit_gives_the_same_answer(layout, 
     assert b"SECRET" not in content and b"7654321" not in content
     assert b"leaves out the values of Remarks, Price and Who said what" in content
     first, book = report_data(study(cells, Options())), workbook(tmp_path / "report.xlsx")
-    for name in ("Summary", "Effects Shrinkage (%)", "Design"):
+    for name in ("Summary", "Effects Shrinkage (%)", "Runs"):
         again = study(*refit_request(used(book[name])))
         assert not any(each.options.model for each in again.conclusions)
         assert report_data(again)["together"]["compromise"] == first["together"]["compromise"]
@@ -48,7 +49,8 @@ def test_nothing_ignored_is_in_the_file_and_refit_gives_the_same_answer(layout, 
 
 def test_a_column_that_was_not_kept_cannot_be_given_a_role(tmp_path):
     write_report(Cells(with_secrets("plain"), (0, 0)), tmp_path / "report.xlsx")
-    design = used(workbook(tmp_path / "report.xlsx")["Design"])
-    next(row for row in design.rows if row[0] == "Price")[2] = "response"
+    runs = used(workbook(tmp_path / "report.xlsx")["Runs"])
+    roles, headings = next(rows for rows in pairwise(runs.rows) if rows[0][0] == "Role")
+    roles[headings.index("Price")] = "response"
     with pytest.raises(TwoLevelError, match=r"does not keep the values of Price.*\[role=response\]"):
-        refit_request(design)
+        refit_request(runs)

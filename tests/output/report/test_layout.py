@@ -32,8 +32,17 @@ def three(tmp_path_factory):
     return written(moulding(), tmp_path_factory.mktemp("three"))
 
 
-def test_three_responses_take_at_most_25_pages(three):
-    assert sum(len(each.row_breaks.brk) + 1 for each in three) <= 25
+def test_three_responses_take_at_most_7_tabs_and_9_pages(three):
+    shown = [each for each in three if each.sheet_state == "visible"]
+    assert len(shown) <= 7 and sum(len(each.row_breaks.brk) + 1 for each in shown) <= 9
+
+
+def test_the_summary_names_no_formula_and_the_verdicts_have_one_vocabulary(three):
+    assert not [
+        cell for row in three["Summary"].iter_rows(max_col=9, values_only=True) for cell in row if "TL_" in str(cell)
+    ]
+    rows = three["Effects Shrinkage (%)"].iter_rows(max_col=9, values_only=True)
+    assert {row[3] for row in rows if isinstance(row[2], float)} <= {"clear", "possible", "not found"}
 
 
 def test_the_summary_of_three_responses_with_limits_is_one_page_without_much_shrinking(three):
@@ -44,24 +53,21 @@ def test_the_summary_of_three_responses_with_limits_is_one_page_without_much_shr
     assert 9.7 / inches > 0.62  # the scale on US Letter
 
 
-def test_long_tables_are_sorted_and_go_on_under_their_header(three):
+def test_effects_are_sorted_and_the_small_ones_folded_away(three):
     effects = three["Effects Strength (MPa)"]
-    rows = list(effects.iter_rows(max_col=9, values_only=True))
-    (page_break,) = effects.row_breaks.brk
-    assert rows[page_break.id][:2] == ("Term", "Effect")
-    sizes = [abs(row[1]) for row in rows if row[0] and isinstance(row[1], float | int) and row[2] is not None]
-    sizes = sizes[:62]  # the published limits follow
-    assert len(sizes) == 62 and all(part == sorted(part, reverse=True) for part in (sizes[:31], sizes[31:]))
+    rows = [row for row in effects.iter_rows(max_col=9) if row[3].value in ("clear", "possible", "not found")]
+    sizes = [abs(row[1].value) for row in rows]
+    assert len(sizes) == 31 and sizes == sorted(sizes, reverse=True)
+    assert {row[3].value for row in rows if effects.row_dimensions[row[0].row].hidden} == {"not found"}
 
 
-def test_refit_reads_names_without_units_and_marks_past_a_repeated_header(three, tmp_path):
+def test_refit_reads_names_without_units_and_marks_in_folded_rows(three, tmp_path):
     _, options = request(three["Effects Cycle time (s)"], {"Hold time*Cooling time": "x"})
     assert "Hold time*Cooling time" in options.overrides["Cycle time (s)"].model
     x = full(7)
     effects = written(sheet(x, x[:, 0] + np.random.default_rng(0).normal(size=128)), tmp_path)["Effects"]
     rows = list(effects.iter_rows(max_col=9, values_only=True))
-    assert sum("In model" in row for row in rows) > 1
-    last = [row[0] for row in rows if "not shown" in row][-1]
+    last = [row[0] for row in rows if "not found" in row][-1]
     assert last in request(effects, {last: "x"})[1].model.split(", ")
 
 

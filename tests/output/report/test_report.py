@@ -8,11 +8,13 @@ from xml.etree import ElementTree
 
 import numpy as np
 import openpyxl
+import pandas as pd
 import pytest
 
 from tests.support import awkward_experiments, full, paper, records, saturated, sheet, workbook
-from xl_twolevel import TwoLevelError, __version__
+from xl_twolevel import Analysis, TwoLevelError, __version__
 from xl_twolevel.advice.options import Options
+from xl_twolevel.cli import main
 from xl_twolevel.output.report.report_workbook import write_report
 from xl_twolevel.output.report.text_and_json import report_data
 from xl_twolevel.reading.cells import Cells
@@ -29,6 +31,10 @@ def printed_rows(worksheet):
     return [[value for value in row if value is not None] for row in worksheet.iter_rows(max_col=9, values_only=True)]
 
 
+def visible(book):
+    return [each.title for each in book if each.sheet_state == "visible"]
+
+
 def charts(path):
     with zipfile.ZipFile(path) as package:
         return [package.read(name).decode() for name in package.namelist() if name.startswith("xl/charts/chart")]
@@ -41,19 +47,51 @@ def box_meyer(tmp_path_factory):
 
 def test_sheets_and_their_print_settings(box_meyer):
     book = openpyxl.load_workbook(box_meyer)
-    assert book.sheetnames == ["Summary", "Predict", "Effects", "Outlier", "Model", "Plots", "Diagnostics", "Design"]
-    assert all(s.sheet_properties.pageSetUpPr.fitToPage and s.page_setup.fitToHeight == 0 for s in book.worksheets[1:])
+    assert visible(book) == ["Summary", "Predict", "Runs", "Effects", "Outlier"]
+    assert book.sheetnames[5:] == ["Details", "Tests", "Model", "Plots", "Diagnostics", "Design"]
+    assert all(each.sheet_properties.pageSetUpPr.fitToPage for each in book)
     record = {row[0]: row[1] for row in printed_rows(book["Design"]) if len(row) == 2}
     assert (record["Version"], record["Source"], record["Goal"]) == (__version__, "Data!A1:E17", "max")
     assert "Seed" in record
 
 
+def test_the_outlier_sheet_shows_only_for_a_bad_run_and_every_sheet_when_asked(tmp_path):
+    assert visible(workbook(report(paper("filtration"), tmp_path))) == ["Summary", "Predict", "Runs", "Effects"]
+    frame = pd.DataFrame(records(paper("filtration")))
+    frame.to_csv(tmp_path / "runs.csv", index=False)
+    Analysis(frame).report(tmp_path / "python.xlsx", full=True)
+    assert main(["analyze", str(tmp_path / "runs.csv"), "--full", "-o", str(tmp_path / "command.xlsx")]) == 0
+    for book in map(workbook, (tmp_path / "python.xlsx", tmp_path / "command.xlsx")):
+        assert visible(book) == book.sheetnames and "Outlier" in book.sheetnames
+
+
+def test_the_runs_sheet_marks_corrected_estimated_and_out_of_spec_values_beside_the_recorded(tmp_path):
+    x = full(5)
+    truth = 50 + 5 * x[:, 0] + 3 * x[:, 1]
+    rows = sheet(x, y := (truth + np.random.default_rng(0).normal(size=32) / 5).round(2))
+    rows[0][-1], rows[3][-1], rows[8][-1] = "Y [limits=..55]", 38.0, None
+    shown = {row[0]: row[6:9] for row in workbook(report(rows, tmp_path))["Runs"].iter_rows(values_only=True)}
+    assert shown[3][:2] == (38, pytest.approx(truth[2], abs=0.4)) and "corrected" in shown[3][2]
+    assert shown[8][:2] == (None, pytest.approx(truth[7], abs=0.4)) and "estimated" in shown[8][2]
+    others = [run for run in range(1, 33) if run not in (3, 8)]
+    assert [shown[run] for run in others] == [
+        (y[run - 1], None, "out of spec" if y[run - 1] > 55 else None) for run in others
+    ]
+
+
+def test_the_pareto_charts_lines_are_lenths_simulated_limits(tmp_path):
+    (pareto,) = (chart for chart in charts(report(paper("filtration"), tmp_path)) if "Pareto chart of" in chart)
+    limits = [float(re.search(rf">{name} ([\d.]+)<", pareto)[1]) for name in ("ME", "SME")]
+    # Montgomery's PSE is 2.625, and Ye and Hamada (2000) give these critical values for 15 effects.
+    assert limits == pytest.approx([2.625 * 2.156, 2.625 * 4.23], rel=0.02)
+
+
 def test_the_outlier_sheet_keeps_the_recorded_value_beside_both_corrections(box_meyer):
     (row,) = (row for row in printed_rows(openpyxl.load_workbook(box_meyer)["Outlier"]) if "Suspect." in row)
-    run, recorded, corrected, chance, p, published, _ = row
+    run, recorded, corrected, chance, published, _ = row
     assert (run, recorded, published) == (13, 59.15, pytest.approx(52.75))
     assert corrected < 55
-    assert p < 0.05 and chance > 0.5
+    assert chance > 0.5
 
 
 def test_each_sheet_stands_alone(box_meyer):
@@ -69,12 +107,12 @@ def test_each_sheet_stands_alone(box_meyer):
 def test_the_charts_are_native_and_label_the_active_points(box_meyer):
     texts = [set(re.findall(r"<(?:a:t|c:v)>([^<]*)<", chart)) for chart in charts(box_meyer)]
     for words in (
-        {"Pareto chart, before (largest 10)", "ME", "SME"},
+        {"Pareto chart, before"},
         {"Normal plot, before", "gap"},
         {"Normal plot, after", "B", "C", "AC"},
-        {"Half-normal plot, after", "LGB line", "LGB limit", "B", "C"},
+        {"Half-normal plot", "LGB line", "LGB limit", "B", "C"},
         {"By effect"},
-        {"Effects on Y, without the suspect run", "matters", "not shown"},
+        {"Effects on Y, without the suspect run", "clear", "possible", "not found"},
         {"Contours of Y"},
         {"Residuals against fitted values"},
     ):
@@ -103,7 +141,7 @@ def test_the_sheets_give_the_formulas_numbers(box_meyer):
     on_model_sheet = {row[0]: row[1] for row in printed_rows(book["Model"]) if len(row) > 1}
     for row in rows[-3:]:
         assert on_model_sheet[row["Item"]] == pytest.approx(row["Value"], abs=0.5)
-    said = [row[0] for row in printed_rows(book["Summary"]) if row]
+    said = [row[0] for row in printed_rows(book["Details"]) if row]
     sentences = records(TL_SUMMARY(Cells(paper("box_meyer_outlier"), (0, 0))))
     assert all(row["Sentence"] in said for row in sentences if row["Section"] != "What to do")
     on_summary = {row[0]: row[1:] for row in printed_rows(book["Summary"]) if row}
@@ -158,7 +196,7 @@ def test_a_large_report_shows_what_a_person_can_read(tmp_path):
 def test_127_factors(tmp_path):
     x = saturated(7)
     path = report(sheet(x, 3 * x[:, 100] + np.random.default_rng(0).normal(size=128)), tmp_path)
-    assert "X101 clearly affects Y" in workbook(path)["Summary"]["A4"].value
+    assert "X101 clearly affects Y" in workbook(path)["Summary"]["A3"].value
 
 
 def test_a_failed_write_leaves_the_old_file_whole(tmp_path, monkeypatch):

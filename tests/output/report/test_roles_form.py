@@ -1,11 +1,12 @@
 import json
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 import pytest
 
 from tests.reading.as_found import DESIGNS, natural
-from tests.support import CASES, full, workbook
+from tests.support import CASES, full, saturated, sheet, workbook
 from xl_twolevel import Analysis, TwoLevelError, udfs
 from xl_twolevel.advice.options import Options
 from xl_twolevel.cli import main
@@ -26,23 +27,24 @@ def sheets(cells, folder, options=None, roles=()):
     """Each sheet's used range, after the user has typed these roles."""
     write_report(cells, folder / "report.xlsx", options)
     book = workbook(folder / "report.xlsx")
-    for row in book["Design"].iter_rows():
-        if row[0].value in dict(roles):
-            assert row[2].fill.fgColor.rgb != row[0].fill.fgColor.rgb
-            row[2].value = dict(roles)[row[0].value]
-    return {sheet.title: Cells([list(row) for row in sheet.iter_rows(values_only=True)], (0, 0)) for sheet in book}
+    shaded, headings = next(rows for rows in pairwise(book["Runs"].iter_rows()) if rows[0][0].value == "Role")
+    for cell, heading in zip(shaded, headings, strict=True):
+        if heading.value in dict(roles):
+            assert cell.fill.fgColor.rgb != shaded[0].fill.fgColor.rgb
+            cell.value = dict(roles)[heading.value]
+    return {each.title: Cells([list(row) for row in each.iter_rows(values_only=True)], (0, 0)) for each in book}
 
 
 def refitted(book, pressed):
-    return study(*refit_request(book[pressed], [book["Design"]]))
+    return study(*refit_request(book[pressed], [book["Runs"]]))
 
 
-def test_an_untouched_design_sheet_asks_for_the_same_report(tmp_path):
+def test_an_untouched_runs_sheet_asks_for_the_same_report(tmp_path):
     options = Options(goal=50.0, sigma=2.0, model="Oven Dwell", low={"Load": "4"}, roles={"repetition": "block"})
-    assert refit_request(sheets(load(COUNTER), tmp_path, options)["Design"])[1] == options
+    assert refit_request(sheets(load(COUNTER), tmp_path, options)["Runs"])[1] == options
 
 
-@pytest.mark.parametrize("pressed", ["Design", "Effects y2"])
+@pytest.mark.parametrize("pressed", ["Runs", "Effects y2"])
 def test_refit_declares_replicates_and_remembers_it(tmp_path, pressed):
     result = refitted(sheets(load(NUMBERED), tmp_path, roles=DECLARED), pressed)
     again = refitted(sheets(result.cells, tmp_path, result.options), "Effects")
@@ -51,7 +53,7 @@ def test_refit_declares_replicates_and_remembers_it(tmp_path, pressed):
         assert opening_lines(each) == []
 
 
-@pytest.mark.parametrize("pressed", ["Design", "Effects"])
+@pytest.mark.parametrize("pressed", ["Runs", "Effects"])
 def test_refit_overrules_a_guess_and_can_go_back(tmp_path, pressed):
     result = refitted(sheets(load(COUNTER), tmp_path, roles={"repetition": "Factor"}), pressed)
     assert result.reading.plan.design.title == "2^4 full factorial"
@@ -69,7 +71,7 @@ def test_the_roles_trials_covariate_and_noise_factor(tmp_path):
     results = np.column_stack([x, random.normal(50, 5, 16), random.integers(80, 99, 16), random.binomial(80, 0.2, 16)])
     rows = [["Heat", "Speed", "Glue", "Weather", "Age", "Made up", "Kept"], *results.tolist()]
     roles = {"Weather": "noise factor", "Age": "covariate", "Made up": "trials"}
-    again = refitted(sheets(Cells(rows), tmp_path, roles=roles), "Design")
+    again = refitted(sheets(Cells(rows), tmp_path, roles=roles), "Runs")
     for result in (again, refitted(sheets(again.cells, tmp_path, again.options), "Effects")):
         (found,) = (each.recorded for each in result.conclusions)
         assert (found.noise_factors, found.covariates) == ([3], ("Age",))
@@ -77,15 +79,23 @@ def test_the_roles_trials_covariate_and_noise_factor(tmp_path):
 
 
 def test_another_reports_roles_are_not_obeyed(tmp_path):
-    other = sheets(load(NUMBERED), tmp_path, roles=DECLARED)["Design"]
+    other = sheets(load(NUMBERED), tmp_path, roles=DECLARED)["Runs"]
     book = sheets(load(COUNTER), tmp_path, roles={"repetition": "block"})
     assert refit_request(book["Effects"], [other])[1].roles == {}
-    assert refit_request(book["Effects"], [other, book["Design"]])[1].roles == {"column D": "block"}
+    assert refit_request(book["Effects"], [other, book["Runs"]])[1].roles == {"column D": "block"}
 
 
 def test_an_unknown_role_is_named_by_its_cell(tmp_path):
-    with pytest.raises(TwoLevelError, match=r"Cell C\d+ on the Design sheet has the unknown role 'knob'"):
-        refitted(sheets(load(COUNTER), tmp_path, roles={"Load": "knob"}), "Design")
+    with pytest.raises(TwoLevelError, match=r"Cell D4 on the Runs sheet has the unknown role 'knob'"):
+        refitted(sheets(load(COUNTER), tmp_path, roles={"Load": "knob"}), "Runs")
+
+
+def test_a_very_wide_table_has_its_shaded_roles_on_the_design_sheet(tmp_path):
+    x = saturated(5)[:, :26]
+    write_report(Cells(sheet(x, x[:, 0] + np.random.default_rng(0).normal(size=32) / 4)), tmp_path / "report.xlsx")
+    rows = [list(row) for row in workbook(tmp_path / "report.xlsx")["Design"].iter_rows(values_only=True)]
+    next(row for row in rows if row[0] == "X2")[2] = "ignored"
+    assert len(study(*refit_request(Cells(rows, (0, 0)))).reading.plan.names) == 25
 
 
 def test_the_summary_says_what_was_guessed():
@@ -125,7 +135,7 @@ def test_refit_and_the_command_declare_factors_hard_to_change(tmp_path, capsys):
     pd.read_csv(CASES / "as-found" / "split_plot_wp.csv").drop(columns="WP").to_csv(path, index=False)
     result = refitted(sheets(load(path), tmp_path, roles={"Oven": "hard factor", "Dwell": "hard factor"}), "Effects")
     assert result.reading.plan.whole_plots.tolist().count(0) == 4
-    back = refitted(sheets(result.cells, tmp_path, result.options, {"Oven": "factor", "Dwell": "factor"}), "Design")
+    back = refitted(sheets(result.cells, tmp_path, result.options, {"Oven": "factor", "Dwell": "factor"}), "Runs")
     assert back.reading.plan.whole_plots is None
     assert main(["analyze", str(path), "--hard", "Oven,Dwell", "--model", "4", "--json"]) == 0
     oven = json.loads(capsys.readouterr().out)["responses"]["Peel"]["coefficients"][1]

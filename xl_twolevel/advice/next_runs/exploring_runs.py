@@ -134,7 +134,11 @@ class Exploration:
 
     def _reaches(self, reach: float) -> Floats:
         """A factor that may do nothing still varies a little, so that it is never frozen."""
-        return np.where(np.isfinite(self.region.leeway), tuning.IDLE_REACH, reach)
+        return np.where(np.isfinite(self.region.leeway), tuning.IDLE_REACH, reach * self._stride)
+
+    @property
+    def _stride(self) -> float:
+        return tuning.LATER_STRIDE if self.region.plan.is_explored else 1.0
 
     def _cloud(self, reach: float, size: int, random: np.random.Generator) -> Floats:
         """Settings about the best run."""
@@ -181,7 +185,7 @@ class Exploration:
 
     def _chosen(self, candidates: Floats, gains: Floats, count: int) -> list[int]:
         moving = [at for at in self.region.explorable.continuous if at not in self.region.idle]
-        distances = np.linalg.norm((candidates - self.region.centre)[:, moving], axis=1)
+        distances = np.linalg.norm((candidates - self.region.centre)[:, moving], axis=1) / self._stride
         return _best_together(
             gains, distances <= np.linspace(tuning.FURTHEST_STEP, tuning.NEAREST_STEP, count)[:, None]
         )
@@ -221,10 +225,13 @@ def _as_run(plan: Experiment, x: Floats) -> Floats:
 
 
 def exploration(aim: Aim) -> Exploration:
-    """Confirming runs that disagree with the prediction count among the data."""
+    """Confirming runs that fall short of the prediction count among the data."""
     aim = aim.undivided
-    checks = [check for each in aim.conclusions for check in each.questions.confirmations]
-    is_surprised = any(check.verdict != "agrees" for check in checks)
+    is_surprised = any(
+        check.falls_short_of(goal)
+        for each, goal in zip(aim.conclusions, aim.goals, strict=True)
+        for check in each.questions.confirmations
+    )
     surfaces = [each.surface_with_trials if is_surprised else each.explored_surface for each in aim.conclusions]
     region = TrustedRegion(Merit(aim.conclusions, aim.goals, surfaces))
     if not region.explorable.continuous:

@@ -11,7 +11,7 @@ from ...data.experiment import Experiment
 from ...data.space import Space
 from .merit import Merit
 
-_NEAR_THE_START, _NEAR_THE_BEST = (0, -1, -0.5, 0.5, 1), (-0.5, 0, 0.5)  # half ranges
+_NEAR_THE_START, _NEAR_THE_BEST = (-1, -0.5, 0.5, 1), (-0.5, 0, 0.5)  # half ranges
 _LEAST_GAIN = 0.05  # standard deviations
 _DIGITS, _AT_AN_END = 2, 0.1
 
@@ -50,31 +50,35 @@ class TrustedRegion:
         return rules.nearest(x[np.lexsort((-self.merit.at(x), is_forbidden))[0]])
 
     @cached_property
-    def idle(self) -> list[int]:
-        """The quantities that are not shown to do better anywhere else than at their start."""
-        space, rules, random = self.explorable, self.plan.restrictions, np.random.default_rng(0)
-        sd, found = self.merit.sd(self.best_run), []
-        for factor in sorted(set(space.continuous).difference(rules.constrained)):
-            settings = [*self.start[factor] + _NEAR_THE_START, *self.best_run[factor] + _NEAR_THE_BEST]
-            x = np.tile(self.best_run, (len(settings), 1))
-            x[:, factor] = np.clip(settings, space.low[factor], space.high[factor])
-            merits = self.merit.draws(x, random)
-            gains = (merits - merits[:, :1]) / sd
-            if (gains.mean(axis=0) - tuning.SURE_GAIN * gains.std(axis=0)).max() < _LEAST_GAIN:
-                found.append(factor)
-        return found
-
-    @cached_property
     def leeway(self) -> Floats:
         """How far from its start each factor may be advised, in half ranges.
 
-        An idle one stays there. One that cannot be said to matter stays within its first levels.
+        A quantity leaves its start only for a sure gain. Unless it is known to matter, it passes its first levels only
+        for a sure gain that is worth having.
         """
         named = {each.factor for surface in self.merit.surfaces for each in surface.influences}
-        leeway = np.full(len(self.start), np.inf)
-        leeway[list(set(self.explorable.continuous).difference(self.plan.restrictions.constrained, named))] = 1.0
-        leeway[self.idle] = 0.0
+        leeway, random = np.full(len(self.start), np.inf), np.random.default_rng(0)
+        for factor in sorted(set(self.explorable.continuous).difference(self.plan.restrictions.constrained)):
+            start, best = self.start[factor], self.best_run[factor]
+            if self._sure_gain(factor, start, [*start + _NEAR_THE_START, *best + _NEAR_THE_BEST], random) < _LEAST_GAIN:
+                leeway[factor] = 0.0
+            elif factor not in named:
+                gain = self._sure_gain(factor, np.clip(best, start - 1, start + 1), [best], random)
+                leeway[factor] = 1.0 if gain < tuning.WORTH_STRAYING else np.inf
         return leeway
+
+    def _sure_gain(self, factor: int, base: float, others: list[float], random: np.random.Generator) -> float:
+        """The most that one factor of the best run gains at these settings over its base, in standard deviations."""
+        x = np.tile(self.best_run, (1 + len(others), 1))
+        x[:, factor] = np.clip([base, *others], self.explorable.low[factor], self.explorable.high[factor])
+        merits = self.merit.draws(x, random)
+        gains = (merits - merits[:, :1]) / self.merit.sd(self.best_run)
+        return float((gains.mean(axis=0) - tuning.SURE_GAIN * gains.std(axis=0)).max())
+
+    @property
+    def idle(self) -> list[int]:
+        """The quantities that are not shown to do better anywhere else than at their start."""
+        return np.flatnonzero(self.leeway == 0).tolist()
 
     @cached_property
     def centre(self) -> Floats:
