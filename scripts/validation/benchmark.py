@@ -382,7 +382,20 @@ def next_runs() -> list[Line]:
         return [[*"ABCDEFG", "Y"], *np.column_stack([x, y]).tolist()]
 
     taken = median_seconds(lambda rows: udfs.TL_AUGMENT(rows, "separate"), aliased)
-    return [within("TL_AUGMENT, 4 separating runs after 16", taken)]
+
+    def explored() -> Rows:
+        """Two batches on the way up a hill in two of seven factors."""
+        runs = np.vstack([x, RANDOM.uniform(-1, 3, (10, 7)).round(1)])
+        y = 50 - (runs[:, 0] - 3) ** 2 - (runs[:, 1] - 2) ** 2 + RANDOM.normal(size=26)
+        added = [[1.0, ""]] * 16 + [[2.0, "Explore"]] * 5 + [[3.0, "Explore"]] * 5
+        rows = zip(np.column_stack([10 + runs, y]).tolist(), added, strict=True)
+        return [[*"ABCDEFG", "Y", "Block", "Why"], *(run + more for run, more in rows)]
+
+    exploring = median_seconds(lambda rows: udfs.TL_AUGMENT(rows, "explore"), explored)
+    return [
+        within("TL_AUGMENT, 4 separating runs after 16", taken),
+        within("TL_AUGMENT, 5 exploring runs after 26", exploring),
+    ]
 
 
 def tables(_: Run) -> list[Table]:

@@ -149,6 +149,9 @@ def _read_table(
     source = source_table(table, added, roles, settings.factors, sets, plan, additions, merges_rows=merged)
     if additions:
         plan, outcomes = with_additions(plan, outcomes, additions, sets.read_singly, roles, notes, merges_rows=merged)
+    if (additions or every_row) and (block := roles.special.get(Role.BLOCK)):
+        roles.take(block, Role.BLOCK, "block")  # though the design by itself may have only one
+        roles.remarks.discard(block.index)
     outcomes = {
         name: numbering.final(each) if isinstance(each, Experiment) else each for name, each in outcomes.items()
     }

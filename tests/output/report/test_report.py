@@ -79,6 +79,13 @@ def test_the_runs_sheet_marks_corrected_estimated_and_out_of_spec_values_beside_
     ]
 
 
+def test_the_runs_sheet_shows_the_blocks_of_added_runs(tmp_path):
+    header, *rows = paper("filtration")
+    rows = [[*header, "Block", "Why"], *([*row, 1.0, ""] for row in rows), *[[1, 1, -1, 1, 101.0, 2.0, "Confirm"]] * 3]
+    shown = [row[6] for row in workbook(report(rows, tmp_path))["Runs"].iter_rows(min_row=4, values_only=True)]
+    assert shown == ["block", "Block", *[1] * 16, 2, 2, 2]
+
+
 def test_the_pareto_charts_lines_are_lenths_simulated_limits(tmp_path):
     (pareto,) = (chart for chart in charts(report(paper("filtration"), tmp_path)) if "Pareto chart of" in chart)
     limits = [float(re.search(rf">{name} ([\d.]+)<", pareto)[1]) for name in ("ME", "SME")]
