@@ -108,7 +108,7 @@ def test_a_reader_can_type_along_with_the_tutorial(tmp_path, monkeypatch, capsys
     type_into("confirm.xlsx", confirming)
     assert main(last) == 0
     said = capsys.readouterr().out
-    assert "The study is finished" in said and "about 1.37" in said
+    assert "The study is finished" in said and "about 1.4 " in said
     assert re.search(r"Mould temperature \(°C\) at 30, .* Hold pressure \(MPa\) at 100 and Hold time \(s\) at 3 ", said)
 
 

@@ -32,6 +32,19 @@ def test_every_kind_of_study_ends_near_its_best_with_one_set_of_figures(kind, tm
         assert [predicted[key] for key in ("Predicted", "Lower", "Upper")] == pytest.approx(list(expected))
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_the_order_of_the_columns_does_not_change_the_advised_settings(seed, tmp_path):
+    bench = Bench(tmp_path, YIELD, seed=seed)
+    bench.add(), bench.add()
+    first = bench.rows[0].index("Temp")
+    reordered = [[*row[:first], *row[first : first + 3][::-1], *row[first + 3 :]] for row in bench.rows]
+    one, other = (
+        {row["Item"]: row["Value"] for row in records(udfs.TL_CONCLUSION(rows)) if row["Kind"] == "setting"}
+        for rows in (bench.rows, reordered)
+    )
+    assert one == pytest.approx(other, rel=0.01)
+
+
 def test_runs_are_round_and_hold_their_stated_ranges(tmp_path):
     held = []
     for seed in range(6):

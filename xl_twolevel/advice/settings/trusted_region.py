@@ -57,21 +57,21 @@ class TrustedRegion:
         for a sure gain that is worth having.
         """
         named = {each.factor for surface in self.merit.surfaces for each in surface.influences}
-        leeway, random = np.full(len(self.start), np.inf), np.random.default_rng(0)
+        leeway = np.full(len(self.start), np.inf)
         for factor in sorted(set(self.explorable.continuous).difference(self.plan.restrictions.constrained)):
             start, best = self.start[factor], self.best_run[factor]
-            if self._sure_gain(factor, start, [*start + _NEAR_THE_START, *best + _NEAR_THE_BEST], random) < _LEAST_GAIN:
+            if self._sure_gain(factor, start, [*start + _NEAR_THE_START, *best + _NEAR_THE_BEST]) < _LEAST_GAIN:
                 leeway[factor] = 0.0
             elif factor not in named:
-                gain = self._sure_gain(factor, np.clip(best, start - 1, start + 1), [best], random)
+                gain = self._sure_gain(factor, np.clip(best, start - 1, start + 1), [best])
                 leeway[factor] = 1.0 if gain < tuning.WORTH_STRAYING else np.inf
         return leeway
 
-    def _sure_gain(self, factor: int, base: float, others: list[float], random: np.random.Generator) -> float:
+    def _sure_gain(self, factor: int, base: float, others: list[float]) -> float:
         """The most that one factor of the best run gains at these settings over its base, in standard deviations."""
         x = np.tile(self.best_run, (1 + len(others), 1))
         x[:, factor] = np.clip([base, *others], self.explorable.low[factor], self.explorable.high[factor])
-        merits = self.merit.draws(x, random)
+        merits = self.merit.draws(x, np.random.default_rng(0))  # afresh, so that the factors' order cannot matter
         gains = (merits - merits[:, :1]) / self.merit.sd(self.best_run)
         return float((gains.mean(axis=0) - tuning.SURE_GAIN * gains.std(axis=0)).max())
 
