@@ -32,7 +32,7 @@ class KeptTable(NamedTuple):
 
 @lru_cache(maxsize=1)  # every sheet of a report asks
 def kept_table(study: Study) -> KeptTable:
-    """A column that was ignored only by a guess is kept, since the Design sheet can overrule that."""
+    """A column that was ignored only by a guess is kept, since a shaded role can overrule that."""
     reading = study.reading
     carried = {reading.source.why, *reading.source.special.values()}  # Next Runs goes on with these
     spare = [column for column in reading.columns if column.is_spare and column.place not in carried]

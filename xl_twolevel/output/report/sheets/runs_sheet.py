@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -44,6 +44,7 @@ def write_runs(book: Book, study: Study) -> None:
     every_run = sorted({*range(1, count + 1), *(run for each in columns for run in each.values)})
     marked = {run for each in columns for run in each.fills}
     runs = sorted(sorted(every_run, key=lambda run: run not in marked)[:_MOST_ROWS])
+    _fill_in(columns, study, [run for run in runs if run <= count])
     columns.insert(0, _Column("Run", {run: plan.called(run) for run in runs}))
 
     widths = [_width(each, runs) for each in columns]
@@ -116,17 +117,18 @@ def _remarks(study: Study, shown: int, count: int, *, is_marked: bool) -> str:
 
 
 def _columns(study: Study) -> list[_Column]:
-    """Those of the table, each response being followed by what was made of it. An ignored one keeps only its name."""
+    """Those of the table, each response being followed by what was made of it. Only responses have their values yet."""
     reading, source = study.reading, study.reading.source
     factors = dict(zip(source.factors, enumerate(reading.plan.factors), strict=True))
     absent = np.flatnonzero(reading.plan.absent).tolist()
+    results = {place for places in source.columns_of.values() for place in places}
     columns: dict[int, list[_Column]] = {}
     for each in reading.columns:
-        values: dict[int, Value] = {} if each.is_spare else dict(enumerate(source.copied(each.place), 1))
+        values: dict[int, Value] = dict(enumerate(source.copied(each.place), 1)) if each.place in results else {}
         if each.place in factors:
             place, factor = factors[each.place]
             values |= {int(reading.plan.runs[at]): factor.natural(reading.plan.x[at, place]) for at in absent}
-        columns[each.place] = [_Column(short(each.name, 80), values, each, number_format=_as_typed(values.values()))]
+        columns[each.place] = [_Column(short(each.name, 80), values, each)]
     names = bare_names([each.recorded.response for each in study.with_own_results])
     for conclusion, name in zip(study.with_own_results, names, strict=True):
         plan = conclusion.recorded
@@ -142,6 +144,16 @@ def _columns(study: Study) -> list[_Column]:
         run: source.added[row][0] for run, row in enumerate(source.rows, 1) if row in source.added
     }
     return [*(each for own in columns.values() for each in own), *([_Column("Added as", kinds)] if kinds else [])]
+
+
+def _fill_in(columns: list[_Column], study: Study, runs: list[int]) -> None:
+    """Copy the table's cells for the runs that are shown. An ignored column keeps only its name."""
+    source = study.reading.source
+    shown = replace(source, rows=[source.rows[run - 1] for run in runs])
+    for column in columns:
+        if column.read_as and not column.read_as.is_spare:
+            column.values |= dict(zip(runs, shown.copied(column.read_as.place), strict=True))
+            column.number_format = _as_typed(column.values.values())
 
 
 def _marks(conclusion: Conclusion, limits: Limits, name: str, recorded: list[_Column]) -> list[_Column]:
