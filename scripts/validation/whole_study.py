@@ -38,7 +38,8 @@ have limits 6 half ranges out. With bad and lost runs, 2 % of runs are off by 8�
 first design loses more than one, the user makes the others again, and those runs count too.
 `scripts/validation/landscapes.py` defines them, and there are 30 studies of each.
 
-The constants were tuned on these landscapes, with other seeds, and on processes, six of which are not in the repository.
+The constants were tuned on these landscapes, with other seeds, and on processes, six of which are not in the
+repository.
 
 <table whole>
 """
@@ -46,13 +47,14 @@ PROCESS_DESCRIPTION = """\
 ## Physical processes
 
 These processes come from simple physics, and have their own units, noise and hard limits. The constants were tuned on
-the eight in `scripts/validation/processes.py`, and never on the six in `unseen_processes.py`. The top is the best of the whole allowed range, and a factor
-that is set beyond its limit stays at it. Each study moves its first design at random by up to half a half range.
+the eight in `scripts/validation/processes.py`, and never on the six in `unseen_processes.py`. The top is the best of
+the whole allowed range, and a factor that is set beyond its limit stays at it. Each study moves its first design at
+random by up to half a half range.
 
 There are 15 studies of each process under each condition. A process's own row is with its limits typed in the headings.
 The last rows pool the unseen six. Without limits a factor stays within five half ranges, which may not reach the top.
-With bad and lost runs, 3 % of runs are off by 8σ and as
-many have no result. A shift between sittings has a standard deviation of σ.
+With bad and lost runs, 3 % of runs are off by 8σ and as many have no result. A shift between sittings has a standard
+deviation of σ.
 
 <table processes>
 """

@@ -5,8 +5,8 @@ import openpyxl
 import pytest
 from scipy import stats
 
-from tests.moulding import moulding
 from tests import exploring
+from tests.moulding import moulding
 from tests.output.report.predicting import KINDS, Predict
 from tests.support import case, full, paper, records, sheet
 from xl_twolevel.advice.options import Options
