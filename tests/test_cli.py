@@ -110,8 +110,8 @@ def test_from_a_design_to_its_report(capsys):
 def test_the_module_is_the_command_even_on_an_ascii_terminal():
     shutil.copy(CASES / "as-typed" / "german_excel.csv", "daten.csv")
     environment = {**os.environ, "PYTHONIOENCODING": "ascii", "PYTHONPATH": str(ROOT)}
-    for words in (["demo"], ["analyze", "daten.csv"]):
+    for words, said in ((["demo"], b"it reads 1.8,"), (["analyze", "daten.csv"], b"59.15")):
         done = subprocess.run([sys.executable, "-m", "xl_twolevel", *words], capture_output=True, env=environment)
         assert (done.returncode, done.stderr) == (0, b"")
-        assert b"it reads 1.8" in done.stdout
+        assert said in done.stdout
     assert sorted(os.listdir()) == ["daten-report.xlsx", "daten.csv", "demo-report.xlsx"]

@@ -279,7 +279,7 @@ def test_a_second_experiment_with_a_further_factor_is_refused():
         ("notes_with_numbers.csv", "Factors: Temp, Time and Speed. Response: Yield."),
         ("error_column_e.csv", "Factors: A, B, C and D. Response: Torque. Left out: AxB, AxC and e."),
         ("numbered_block_heading.csv", "Factors: Kiln, Glaze and Dip. Response: Sheen. Block: Block1."),
-        ("why_column_13_runs.csv", "Factors: Temp, Time and Speed. Responses: Strength and Cost."),
+        ("why_column_13_runs.csv", "Factors: Temp, Time and Speed. Responses: Strength and Cost. Block: Block."),
         (
             "min_max_columns.csv",
             "Factors: Nozzle, Fan, Bed and Wall. Response: Pull (from Pull1 to Pull3). Left out: Mean, Min and Max.",

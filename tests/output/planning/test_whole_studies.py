@@ -89,7 +89,8 @@ def test_a_user_who_only_presses_next_runs_ends_confirmed_near_the_top():
     results = [
         one_study(family, 7, 0) for family in ("hill", "bell", "ridge", "valley that multiplies", "two responses")
     ]
-    assert all(each.outcome.ending and each.shortfall < 2 and len(each.outcome.x) <= 60 for each in results)
+    assert all(each.outcome.ending and each.shortfall < 2 for each in results)
+    assert np.mean([len(each.outcome.x) for each in results]) <= 46  # the textbook's mean over all the landscapes
     assert sum(each.outcome.ending == "confirmed" for each in results) >= 4
 
 
