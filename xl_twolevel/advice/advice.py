@@ -59,11 +59,7 @@ class Advice:
         if self.is_joint:
             return self.compromise
         own = self.whose
-        return (
-            None
-            if own is None or not np.ptp(own.surface.results) or isinstance(own.settings, Refusal)
-            else own.settings
-        )
+        return own.advised if own is not None and np.ptp(own.surface.results) else None
 
     @property
     def expected(self) -> dict[Conclusion, Prediction]:

@@ -97,11 +97,10 @@ class Exploration:
             raise TwoLevelError(f"Ask for 1 to {_MOST_RUNS} exploring runs, or leave the number out.")
         plan, (candidates, gains), plots = self.region.plan, self._tried, None
         if hard := self._hard_factors:
-            set_ups = candidates[self._chosen(candidates, gains, max(int(count / _RUNS_IN_A_PLOT), 1))][:, hard]
-            regrouped = np.tile(candidates, (2, 1))
-            regrouped[:, hard] = np.resize(set_ups, (len(regrouped), len(hard)))
-            chosen = candidates[self._chosen(candidates, gains, len(set_ups))]
-            candidates, gains = self._with_gains(np.vstack([chosen, regrouped[: len(candidates)]]), keep=len(chosen))
+            chosen = candidates[self._chosen(candidates, gains, max(int(count / _RUNS_IN_A_PLOT), 1))]
+            regrouped = candidates.copy()
+            regrouped[:, hard] = np.resize(chosen[:, hard], (len(regrouped), len(hard)))
+            candidates, gains = self._with_gains(np.vstack([chosen, regrouped]), keep=len(chosen))
         x = candidates[self._chosen(candidates, gains, count)]
         if hard:
             plots = as_first_seen(np.unique(x[:, hard], axis=0, return_inverse=True)[1].ravel())
@@ -176,8 +175,8 @@ class Exploration:
     def _with_gains(self, candidates: Floats, keep: int) -> tuple[Floats, Floats]:
         """Without any that is forbidden or apt to be much worse than the start, but for the first `keep`."""
         firsts = np.sort(np.unique(candidates.round(9), axis=0, return_index=True)[1])
-        x, random = candidates[firsts], np.random.default_rng(0)
-        merits = self.merit.draws(np.vstack([self.advised, self.region.start, x]), random)
+        x = candidates[firsts]
+        merits = self.merit.draws(np.vstack([self.advised, self.region.start, x]))
         merits /= self.merit.sd(self.region.centre)
         harm = (merits[:, 2:] < merits[:, 1:2] - tuning.MUCH_WORSE).mean(axis=0)
         is_safe = (firsts < keep) | ((harm < tuning.LIKELY_HARM) & ~self.region.forbids(x))

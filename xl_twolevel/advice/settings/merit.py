@@ -75,8 +75,9 @@ class Merit:
         values = [surface.on_scale(self._over_noise(place, x))[None] for place, surface in enumerate(self.surfaces)]
         return self._of(values, x)[0]
 
-    def draws(self, x: Floats, random: np.random.Generator) -> Floats:
-        """Draws by rows of settings, from the joint posterior."""
+    def draws(self, x: Floats) -> Floats:
+        """Draws by rows of settings, from the joint posterior. Seeded afresh, so the order of calls cannot matter."""
+        random = np.random.default_rng(0)
         points = [self._over_noise(place, x) for place in range(len(self.surfaces))]
         return self._of(
             [each.joint_values(own, _DRAWS, random) for each, own in zip(self.surfaces, points, strict=True)], x

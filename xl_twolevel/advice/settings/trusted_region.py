@@ -67,12 +67,16 @@ class TrustedRegion:
                 leeway[factor] = 1.0 if gain < tuning.WORTH_STRAYING else np.inf
         return leeway
 
+    @cached_property
+    def _sd_at_best_run(self) -> float:
+        return self.merit.sd(self.best_run)
+
     def _sure_gain(self, factor: int, base: float, others: list[float]) -> float:
         """The most that one factor of the best run gains at these settings over its base, in standard deviations."""
         x = np.tile(self.best_run, (1 + len(others), 1))
         x[:, factor] = np.clip([base, *others], self.explorable.low[factor], self.explorable.high[factor])
-        merits = self.merit.draws(x, np.random.default_rng(0))  # afresh, so that the factors' order cannot matter
-        gains = (merits - merits[:, :1]) / self.merit.sd(self.best_run)
+        merits = self.merit.draws(x)
+        gains = (merits - merits[:, :1]) / self._sd_at_best_run
         return float((gains.mean(axis=0) - tuning.SURE_GAIN * gains.std(axis=0)).max())
 
     @property

@@ -9,7 +9,6 @@ import numpy as np
 from ....advice.findings.findings import Findings
 from ....base import tuning
 from ....base.arrays import Floats
-from ....model.explored_fit import features
 from ...workbook.expressions import Block, Expression, Operand, Workings, call, constant, operation
 from .equation import Equation, PolynomialEquation
 from .inputs import Inputs
@@ -57,7 +56,7 @@ class ExploredEquation(Equation):
         return shapes
 
     def value_and_shape(self, x: Floats) -> tuple[float, float]:
-        variance = self._process.variance(features(self._surface.experiment.factors, x[None]))[0]
+        variance = self._process.variance(self._surface.features(x[None]))[0]
         return self._surface.on_scale(x[None])[0], np.sqrt(variance * self._fit.unit**2 + self._noise)
 
     def is_curved_in(self, factor: int) -> bool:

@@ -124,11 +124,10 @@ def _together(page: Page, conclusion: Conclusion, fit: Fit, ranked: list[int], p
         remarks.append("The cube's arrows point from low to high.")
     quantities = [f for f in ranked if experiment.factors[f].span and not experiment.factors[f].noise]
     pair = next((term for term in pairs if set(term) <= set(quantities)), Term.of(*quantities[:2]))
-    best = conclusion.settings
-    held = np.zeros(len(experiment.factors)) if isinstance(best, Refusal) else best.x
+    held = _best(conclusion)
     if len(pair) == 2 and (chart := _contour(page, conclusion, list(pair), held)):
         charts.append(chart)
-        others = [setting(fit, f, held[f]) for f in sorted(ranked) if f not in pair and not isinstance(best, Refusal)]
+        others = [setting(fit, f, held[f]) for f in sorted(ranked) if f not in pair and conclusion.advised]
         remarks.append(
             f"The contours are the model's, with {listed(others)}." if others else "The contours are the model's."
         )
